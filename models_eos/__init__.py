@@ -1,0 +1,1 @@
+"""What is predicted: models, their parameters, fits and comparisons."""

@@ -1,0 +1,109 @@
+"""The interface that every model implements."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .observations import FitStart, Observations
+from .result import Result
+from .states import States, make_states
+from .types import Mask, Spec
+from .validity import Validity
+
+PHASE_CHOICES = ("stable", "liquid", "vapor")
+
+
+class Parameter(NamedTuple):
+    """How pages print a stored SI constant: multiplied by `factor`, it is in `unit`."""
+
+    symbol: str
+    unit: str = ""
+    factor: float = 1.0
+
+
+class Model(ABC):
+    """A model with its parameters. It keeps no state between calls."""
+
+    id: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    equation: ClassVar[str]
+    properties: ClassVar[tuple[str, ...]]
+    parameters: ClassVar[dict[str, Parameter]]
+    phases: ClassVar[tuple[str, ...]] = PHASE_CHOICES
+    mixtures: ClassVar[bool] = False
+    group_scheme: ClassVar[str | None] = None
+    """Set where one parameter set serves all compounds, each component bringing its `groups`."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.components: list[Spec] = spec.get("components") or []
+        if not self.components:
+            raise InputError("components", "Give at least one component.")
+        self.check_size(len(self.components))
+        self.molar_masses = np.array([constant(c, "molar_mass", positive=True) for c in self.components])
+        self.validity = Validity(spec["range"]) if spec.get("range") else None
+
+    @classmethod
+    def check_size(cls, components: int) -> None:
+        if components > 1 and not cls.mixtures:
+            raise InputError("components", f"{cls.id} describes pure fluids only.")
+
+    @classmethod
+    def check_request(cls, properties: Sequence[str], phase: str) -> None:
+        """Refuse a property or a phase that the model does not give."""
+        if missing := [name for name in properties if name not in cls.properties]:
+            raise InputError(
+                "properties", f"{cls.id} does not give {', '.join(missing)}. It gives {', '.join(cls.properties)}."
+            )
+        if phase not in cls.phases:
+            raise InputError("phase", f"{cls.id} has no phase '{phase}'. Choose {' or '.join(cls.phases)}.")
+
+    def evaluate(
+        self,
+        properties: Sequence[str],
+        temperature: ArrayLike,
+        pressure: ArrayLike | None = None,
+        mole_fractions: ArrayLike | None = None,
+        phase: str = "stable",
+    ) -> Result:
+        """The properties at each state. Bad input raises InputError; a state with no answer fails alone."""
+        properties = [properties] if isinstance(properties, str) else list(properties)
+        self.check_request(properties, phase)
+        states = make_states(temperature, pressure, mole_fractions, len(self.components))
+        result = Result(properties, len(states))
+        with np.errstate(all="ignore"):
+            self.compute(states, phase, result)
+            if self.validity:
+                result.flag(self.validity.outside(states.temperature, states.pressure), self.validity.reason)
+        result.finish(states.shape)
+        return result
+
+    @abstractmethod
+    def compute(self, states: States, phase: str, result: Result) -> None:
+        """Fill `result.values` and `result.phase_codes`, and mark the states that fail."""
+
+    @classmethod
+    def fit_domain(cls, data: Observations) -> Mask:
+        """The points that the model's form is meant for. A fit leaves out, and counts, the others."""
+        return np.ones(len(data), dtype=bool)
+
+    @classmethod
+    @abstractmethod
+    def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
+        """A first guess for these data. `current` is the set in use, if there is one."""
+
+
+def constant(entry: Spec, name: str, *, positive: bool = False) -> float:
+    """A number from a parameter dictionary, or an error that names it."""
+    value = entry.get(name)
+    if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not math.isfinite(value):
+        raise InputError(name, f"The parameters need a finite number here; got {value!r}.")
+    if positive and value <= 0:
+        raise InputError(name, f"Must be positive; got {value}.")
+    return float(value)

@@ -1,0 +1,52 @@
+"""Measurements in the form that a regression takes, and the starting point that a model offers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from .types import Floats, Mask, Spec
+
+COLUMNS = ("temperature", "pressure", "mole_fractions", "value", "weight")
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Values of one property of one system. `weight` multiplies each squared deviation."""
+
+    property: str
+    components: list[Spec]
+    temperature: Floats
+    pressure: Floats
+    mole_fractions: Floats
+    value: Floats
+    weight: Floats
+    phase: str = "liquid"
+    absolute: bool = False  # True for a quantity that crosses zero, whose deviations are not relative
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def select(self, where: Mask) -> "Observations":
+        return replace(self, **{name: getattr(self, name)[where] for name in COLUMNS})
+
+    @staticmethod
+    def join(parts: Sequence["Observations"]) -> "Observations":
+        """Parts of one property, system and phase as one, which a model evaluates in one call."""
+        columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS}
+        return replace(parts[0], **columns)
+
+
+@dataclass(frozen=True)
+class FitStart:
+    """A first guess, and the numbers in it that the data can determine.
+
+    `free` maps a dotted path in `spec`, such as "components.0.a2", to the size of that parameter.
+    A parameter in `plausible` is held at its first guess if the fit takes it outside those limits.
+    """
+
+    spec: Spec
+    free: dict[str, float]
+    notes: list[str] = field(default_factory=list)
+    plausible: dict[str, tuple[float, float]] = field(default_factory=dict)

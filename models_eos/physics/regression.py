@@ -1,0 +1,145 @@
+"""Weighted, optionally robust regression of any model on relative deviations."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from .base import Model
+from .errors import InputError
+from .observations import FitStart, Observations
+from .paths import get_value, with_values
+from .statistics import deviation
+from .types import Floats, Spec
+from .validity import range_of
+
+# rho(z) and its first derivative, with z the squared deviation in units of the loss scale.
+LOSSES: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
+    "linear": lambda z: (z, np.ones_like(z)),
+    "soft_l1": lambda z: (2 * (np.sqrt(1 + z) - 1), 1 / np.sqrt(1 + z)),
+    "huber": lambda z: (np.where(z <= 1, z, 2 * np.sqrt(z) - 1), 1 / np.sqrt(np.maximum(z, 1))),
+    "cauchy": lambda z: (np.log1p(z), 1 / (1 + z)),
+}
+FAILURE_PENALTY = 100.0  # %: a point with no solution counts as wholly wrong
+DIFFERENCE_STEP = 1e-6  # of a parameter's size
+SINGULAR = 1e-9  # a singular value this far below the largest is rounding, not information
+# A point missed by this much (in %), and by five times the median, does not extend the stated range.
+RANGE_TOLERANCE = 2.0
+
+
+@dataclass(frozen=True)
+class Regression:
+    spec: Spec  # with its range
+    free: list[str]
+    covariance: Floats
+    deviations: list[Floats]  # one array for each Observations; NaN where the model fails
+    scatter: float  # the size of deviation that 95 % of the weight stays within
+    notes: list[str]
+
+
+def regress(
+    model: type[Model],
+    data: Sequence[Observations],
+    *,
+    current: Spec | None = None,
+    loss: str = "linear",
+    loss_scale: float = 0.1,
+) -> Regression:
+    """Minimise sum(weight * loss((deviation/loss_scale)^2)), with deviations in %."""
+    if loss not in LOSSES:
+        raise InputError("loss", f"Unknown loss {loss!r}. Choose from {', '.join(LOSSES)}.")
+    if not (np.isfinite(loss_scale) and loss_scale > 0):
+        raise InputError("loss_scale", "Must be a positive number.")
+    start = model.fit_start(data, current)
+    doubtful = {path: limits for path, limits in start.plausible.items() if path in start.free}
+    if doubtful:
+        with suppress(InputError):
+            found = _minimise(model, data, start, loss, loss_scale)
+            if all(low <= get_value(found.spec, path) <= high for path, (low, high) in doubtful.items()):
+                return found
+        held = ", ".join(f"{path.rpartition('.')[2]} = {get_value(start.spec, path):g}" for path in doubtful)
+        start = FitStart(
+            start.spec,
+            {path: size for path, size in start.free.items() if path not in doubtful},
+            [*start.notes, f"A free fit gave no plausible result, so this is held: {held}."],
+        )
+    return _minimise(model, data, start, loss, loss_scale)
+
+
+def _minimise(
+    model: type[Model], data: Sequence[Observations], start: FitStart, loss: str, loss_scale: float
+) -> Regression:
+    free = list(start.free)
+    weight = np.concatenate([part.weight for part in data])
+    weight = weight / weight.mean()
+    if len(weight) <= len(free):
+        raise InputError("datasets", f"{len(weight)} points cannot determine {len(free)} constants.")
+
+    def deviations(values: Floats) -> Floats:
+        spec = with_values(start.spec, free, values)
+        return np.concatenate([_deviations(model, spec, part) for part in data])
+
+    def jacobian(values: Floats, steps: Floats) -> Floats:
+        """Central differences along each column of `steps`. A point that fails contributes no slope."""
+        columns = [(deviations(values + step) - deviations(values - step)) / 2 for step in steps.T]
+        return np.nan_to_num(np.column_stack(columns), nan=0.0)
+
+    def weighted_loss(z: Floats) -> Floats:
+        # With no second derivative this is iteratively reweighted least squares, which never loses rank.
+        value, slope = LOSSES[loss](z)
+        return weight * np.array([value, slope, np.zeros_like(z)])
+
+    # Constants such as a1 and a2 are nearly collinear, so search along directions that the data make orthonormal.
+    origin = np.array([get_value(start.spec, path) for path in free])
+    steps = np.diag(DIFFERENCE_STEP * np.array(list(start.free.values())))
+    axes = steps @ _whitening(np.sqrt(weight / len(weight))[:, None] * jacobian(origin, steps))
+    small = 1e-4
+    solution = least_squares(
+        lambda z: np.nan_to_num(deviations(origin + axes @ z), nan=FAILURE_PENALTY),
+        np.zeros(len(free)),
+        jac=lambda z: jacobian(origin + axes @ z, small * axes) / small,
+        loss=weighted_loss,
+        f_scale=loss_scale,
+        ftol=1e-10,
+        max_nfev=500,
+    )
+    if not solution.success:
+        raise InputError("datasets", f"The fit of {model.id} did not converge on these data.")
+
+    best = origin + axes @ solution.x
+    found = deviations(best)
+    solved = np.isfinite(found)
+    if solved.sum() <= len(free):
+        raise InputError("datasets", f"{model.id} has no solution at most of these points.")
+    residual = np.where(solved, found, 0.0)
+    effective = solved * weight * LOSSES[loss]((residual / loss_scale) ** 2)[1]
+    variance = effective @ residual**2 / (solved.sum() - len(free))
+    root = axes @ _whitening(np.sqrt(effective)[:, None] * jacobian(best, small * axes) / small)
+
+    size = np.abs(residual)
+    described = solved & (size <= max(RANGE_TOLERANCE, 5 * np.median(size[solved])))
+    temperature, pressure = np.concatenate([(part.temperature, part.pressure) for part in data], axis=1)
+    return Regression(
+        spec=with_values(start.spec, free, best) | {"range": range_of(temperature[described], pressure[described])},
+        free=free,
+        covariance=variance * root @ root.T,
+        deviations=np.split(found, np.cumsum([len(part) for part in data])[:-1]),
+        scatter=float(np.quantile(size[solved], 0.95, weights=weight[solved], method="inverted_cdf")),
+        notes=start.notes,
+    )
+
+
+def _deviations(model: type[Model], spec: Spec, data: Observations) -> Floats:
+    fitted = model(spec | {"components": data.components} if model.group_scheme else spec)
+    result = fitted.evaluate([data.property], data.temperature, data.pressure, data.mole_fractions, data.phase)
+    return deviation(result.values[data.property], data.value, absolute=data.absolute)
+
+
+def _whitening(jacobian: Floats) -> Floats:
+    """W such that the columns of J W are orthonormal; then W W^T is the inverse of J^T J."""
+    _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
+    if not singular[-1] > SINGULAR * singular[0]:
+        raise InputError("datasets", "These data cannot determine all the constants: add temperatures or pressures.")
+    return directions.T / singular

@@ -1,0 +1,88 @@
+"""Validation and broadcasting of temperatures, pressures and compositions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .errors import InputError
+from .types import Floats
+
+# Accepts fractions typed to five decimals, such as three times 0.33333.
+FRACTION_SUM_TOLERANCE = 2e-5
+
+
+@dataclass(frozen=True)
+class States:
+    """Flat arrays of equal length. `mole_fractions` has one row for each state."""
+
+    temperature: Floats
+    pressure: Floats
+    mole_fractions: Floats
+    shape: tuple[int, ...]
+
+    def __len__(self) -> int:
+        return len(self.temperature)
+
+    def __getitem__(self, rows: slice) -> "States":
+        temperature = self.temperature[rows]
+        return States(temperature, self.pressure[rows], self.mole_fractions[rows], temperature.shape)
+
+
+def make_states(
+    temperature: ArrayLike | None, pressure: ArrayLike | None, mole_fractions: ArrayLike | None, components: int
+) -> States:
+    """Check the inputs and broadcast them against each other."""
+    t = _finite("temperature", temperature)
+    p = _finite("pressure", pressure)
+    x = _fractions(mole_fractions, components)
+    if (t <= 0).any():
+        raise InputError("temperature", f"Must be above 0 K; got {t.min():g} K.")
+    if (p < 0).any():
+        raise InputError("pressure", f"Must not be negative; got {p.min():g} Pa.")
+
+    shape = t.shape
+    for field, other in (("pressure", p.shape), ("mole_fractions", x.shape[:-1])):
+        try:
+            shape = np.broadcast_shapes(shape, other)
+        except ValueError:
+            raise InputError(
+                field,
+                f"Lists of unequal length: temperature has {t.size} values, pressure has {p.size} and "
+                f"mole_fractions has {x.size // components}. Give each either one value or the same number.",
+            ) from None
+    return States(
+        np.broadcast_to(t, shape).reshape(-1),
+        np.broadcast_to(p, shape).reshape(-1),
+        np.broadcast_to(x, (*shape, components)).reshape(-1, components),
+        shape,
+    )
+
+
+def _finite(field: str, values: ArrayLike | None) -> Floats:
+    if values is None:
+        raise InputError(field, "This field is required.")
+    try:
+        array = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(field, "Must be a number or a regular list of numbers.") from None
+    if not np.isfinite(array).all():
+        raise InputError(field, "Must be finite: NaN and infinity are not accepted.")
+    return array
+
+
+def _fractions(values: ArrayLike | None, components: int) -> Floats:
+    if values is None:
+        if components > 1:
+            raise InputError("mole_fractions", f"Required for a mixture: give {components} fractions.")
+        return np.ones(1)
+    x = np.atleast_1d(_finite("mole_fractions", values))
+    if x.shape[-1] != components:
+        raise InputError("mole_fractions", f"Give one for each component: expected {components}, got {x.shape[-1]}.")
+    if ((x < 0) | (x > 1)).any():
+        raise InputError("mole_fractions", "Each must lie between 0 and 1.")
+    total = x.sum(axis=-1, keepdims=True)
+    wrong = np.abs(total - 1) > FRACTION_SUM_TOLERANCE
+    if wrong.any():
+        raise InputError("mole_fractions", f"Must sum to 1, but sum to {total[wrong][0]:.6g}.")
+    return x / total

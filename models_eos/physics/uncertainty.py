@@ -1,0 +1,36 @@
+"""Linear propagation of a fit's covariance to the properties."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .paths import get_value, with_values
+from .registry import load
+from .result import Result
+from .states import States
+from .types import Floats, Spec
+
+STEP = 0.01  # standard deviations: small enough to be linear, large enough to beat rounding
+
+
+class Propagator:
+    """The model displaced along each principal axis of its parameters' covariance."""
+
+    def __init__(self, spec: Spec, free: Sequence[str], covariance: Floats) -> None:
+        # Variances differ by thirty orders of magnitude, so decompose the correlation matrix instead.
+        sigma = np.sqrt(np.diag(covariance))
+        sigma[sigma == 0] = 1.0
+        variances, directions = np.linalg.eigh(covariance / np.outer(sigma, sigma))
+        axes = sigma[:, None] * directions * np.sqrt(np.maximum(variances, 0))
+        centre = np.array([get_value(spec, path) for path in free])
+        bare = {key: value for key, value in spec.items() if key != "range"}
+        self._displaced = [load(with_values(bare, free, centre + STEP * axis)) for axis in axes.T]
+
+    def standard_uncertainty(self, result: Result, name: str, states: States, phase: str) -> Floats:
+        """The standard uncertainty of `result.values[name]` that comes from the parameters alone."""
+        centre = result.values[name].reshape(-1)
+        variance = np.zeros(len(states))
+        for model in self._displaced:
+            moved = model.evaluate([name], states.temperature, states.pressure, states.mole_fractions, phase)
+            variance += ((moved.values[name] - centre) / STEP) ** 2
+        return np.sqrt(variance)
