@@ -1,0 +1,1 @@
+"""What was measured: compounds, groups, sources, datasets and points."""

@@ -1,0 +1,28 @@
+"""Structure drawings as SVG."""
+
+from functools import lru_cache
+from html import escape
+
+from rdkit import Chem
+
+from .structure import molecule
+
+WIDTH, HEIGHT = 340, 190
+
+
+@lru_cache(maxsize=2048)
+def structure_svg(smiles: str) -> str:
+    try:
+        from rdkit.Chem.Draw import rdMolDraw2D
+    except ImportError:  # RDKit's drawing code links to X11 libraries that a bare server may lack
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}"><text x="50%" y="50%" '
+            f'text-anchor="middle" font-family="monospace">{escape(smiles)}</text></svg>'
+        )
+    canvas = rdMolDraw2D.MolDraw2DSVG(WIDTH, HEIGHT)
+    options = canvas.drawOptions()
+    options.clearBackground = False
+    options.fixedBondLength = 38
+    rdMolDraw2D.PrepareAndDrawMolecule(canvas, Chem.Mol(molecule(smiles)))
+    canvas.FinishDrawing()
+    return canvas.GetDrawingText()

@@ -1,0 +1,141 @@
+"""From what a user typed to one compound, or to the reason why not."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from django.db.models import Q, QuerySet
+from rapidfuzz import fuzz, process
+
+from compounds.models import Alias, Compound
+
+from .names import CAS, INCHIKEY, hill_formula, name_key, tidy, valid_cas
+from .reference import Entry, reference
+from .shorthand import shorthand_smiles
+from .structure import MAX_LENGTH, StructureError, parse_structure
+
+MAX_CANDIDATES = 25
+SMILES_PREFIX = "SMILES="
+
+
+class UnresolvedError(LookupError):
+    """No single compound. `candidates` are the possible meanings, or the near matches of a miss."""
+
+    def __init__(self, message: str, candidates: Sequence[Compound] = ()) -> None:
+        super().__init__(message)
+        self.candidates = list(candidates)[:MAX_CANDIDATES]
+
+
+class AmbiguousError(UnresolvedError):
+    def __init__(self, text: str, candidates: Sequence[Compound], advice: str = "") -> None:
+        names = "; ".join(compound.name for compound in candidates[:8]) + ("; and more" if len(candidates) > 8 else "")
+        advice = advice or "Give the full name, a CAS number or an InChIKey."
+        super().__init__(f"'{text}' is ambiguous. It could be: {names}. {advice}", candidates)
+
+
+class UnknownError(UnresolvedError):
+    pass
+
+
+def resolve(text: str) -> Compound:
+    """The compound for a name, CAS number, InChIKey, InChI, SMILES, formula or ionic-liquid abbreviation.
+
+    A substance outside the catalogue comes back unsaved. Nothing is ever stored.
+    """
+    text = tidy(text)
+    if not text or len(text) > MAX_LENGTH:
+        raise UnknownError(f"Give a name, a CAS number or a structure of 1 to {MAX_LENGTH} characters.")
+    if text.startswith(("InChI=", SMILES_PREFIX)):
+        try:
+            return _from_structure(text.removeprefix(SMILES_PREFIX))
+        except StructureError as error:
+            raise UnknownError(str(error)) from error
+    if INCHIKEY.fullmatch(inchikey := text.upper().removeprefix("INCHIKEY=")):
+        return _by_identifier(inchikey, Compound.objects.filter(inchikey=inchikey), "InChIKey")
+    if CAS.fullmatch(text):
+        if not valid_cas(text):
+            raise UnknownError(f"{text} is not a valid CAS number: its check digit is wrong.")
+        return _by_identifier(text.lstrip("0"), Compound.objects.filter(cas=text.lstrip("0")), "CAS number")
+
+    key = name_key(text)
+    # Brackets and bonds are dropped from a key, so text that is a valid SMILES must match a name exactly.
+    structure = None
+    with suppress(StructureError):
+        structure = parse_structure(text)
+    if key and (named := _named(Q(name=text) if structure else Q(key=key))):
+        return _only(text, named)
+    if not structure and (smiles := shorthand_smiles(text)):
+        return _from_structure(smiles, text)
+
+    formula = hill_formula(text)
+    if structure:
+        compound = _from_structure(text)
+        # "CO" is methanol as a SMILES and carbon monoxide as a formula.
+        rivals = _with_formula(formula) if formula == text and len(text) > 1 and formula != structure.formula else []
+        if rivals:
+            raise AmbiguousError(text, [compound, *rivals], f"Give a name, or write {SMILES_PREFIX}{text}.")
+        return compound
+    if formula and (isomers := _with_formula(formula)):
+        return _only(text, isomers)
+
+    isomers = _named(Q(stem=key)) if key else []
+    if len(isomers) < 2 and (entries := reference().find(key)):
+        return _only(text, _from_entries(entries))
+    if isomers:
+        raise AmbiguousError(text, isomers)
+    near = near_matches(text)
+    hint = f" Did you mean {' or '.join(c.name for c in near[:3])}?" if near else " Try a SMILES or a CAS number."
+    raise UnknownError(f"No compound is known as '{text[:100]}'.{hint}", near)
+
+
+def near_matches(text: str, limit: int = 6) -> list[Compound]:
+    """Catalogue compounds with a name that is spelled nearly like this."""
+    names = [*Compound.objects.values_list("key", "id"), *Alias.objects.values_list("key", "compound_id")]
+    scored = process.extract(name_key(text), [key for key, _ in names], scorer=fuzz.ratio, limit=40, score_cutoff=75)
+    ids = list(dict.fromkeys(names[index][1] for _, _, index in scored))[:limit]
+    found = Compound.objects.in_bulk(ids)
+    return [found[pk] for pk in ids]
+
+
+def _named(condition: Q) -> list[Compound]:
+    """The compounds whose own name, or an alias, meets the condition."""
+    return list(Compound.objects.filter(condition | Q(pk__in=Alias.objects.filter(condition).values("compound"))))
+
+
+def _only(text: str, compounds: Sequence[Compound]) -> Compound:
+    if len(compounds) > 1:
+        raise AmbiguousError(text, compounds)
+    return compounds[0]
+
+
+def _from_structure(text: str, name: str = "") -> Compound:
+    structure = parse_structure(text)
+    stored = Compound.objects.filter(Q(inchikey=structure.inchikey) | Q(smiles=text)).first()
+    return stored or Compound.from_structure(structure, name or structure.smiles)
+
+
+def _from_entries(entries: Sequence[Entry]) -> list[Compound]:
+    compounds = {}
+    for entry in entries:
+        with suppress(StructureError):
+            compound = _from_structure(entry.smiles, entry.names[0] if entry.names else "")
+            compounds[compound.inchikey] = compound
+    if entries and not compounds:
+        raise UnknownError(f"No usable structure is known for {entries[0].formula}. Give a SMILES.")
+    return list(compounds.values())
+
+
+def _by_identifier(text: str, stored: QuerySet[Compound], kind: str) -> Compound:
+    compounds = list(stored) or _from_entries(reference().find(text))
+    if not compounds:
+        raise UnknownError(f"No compound is known with the {kind} {text}. Try its name or its SMILES.")
+    return _only(text, compounds)
+
+
+def _with_formula(formula: str) -> list[Compound]:
+    """Isomers outside the catalogue count too: the only one that happens to be stored is no safe guess."""
+    stored = list(Compound.objects.filter(formula=formula))
+    if len(stored) > 1:
+        return stored
+    known = {compound.inchikey for compound in stored}
+    others = _from_entries([entry for entry in reference().isomers(formula) if entry.inchikey not in known])
+    return stored + [other for other in others if other.inchikey not in known and other.formula == formula]

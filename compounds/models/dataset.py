@@ -1,0 +1,198 @@
+"""Datasets: the values of one property of one system from one source."""
+
+import builtins
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+from django.urls import reverse
+
+from compounds.properties import PROPERTIES, Property, property_choices
+
+from .compound import Compound
+from .source import Source
+from .tracked import Tracked
+
+POINT_COLUMNS = ("temperature", "pressure", "mole_fractions", "value", "uncertainty")
+SUMMARY_FIELDS = (
+    "component_count", "point_count", "min_temperature", "max_temperature", "min_pressure", "max_pressure",
+    "fingerprint",
+)  # fmt: skip
+
+
+class DatasetQuerySet(models.QuerySet["Dataset"]):
+    def with_details(self) -> "DatasetQuerySet":
+        """With the source and the compounds, in a fixed number of queries."""
+        components = models.Prefetch("components", Component.objects.select_related("compound"))
+        return self.select_related("source").prefetch_related(components)
+
+    def of_system(self, compounds: Sequence[Compound]) -> "DatasetQuerySet":
+        """The datasets of exactly these compounds, in any order."""
+        found = self.filter(component_count=len(compounds))
+        for compound in compounds:
+            found = found.filter(components__compound=compound.pk) if compound.pk else found.none()
+        return found
+
+    def experimental(self) -> "DatasetQuerySet":
+        return self.filter(kind=Dataset.Kind.MEASURED).exclude(grade=Dataset.Grade.REJECTED)
+
+
+class Dataset(Tracked):
+    class Grade(models.TextChoices):
+        PRIMARY = "primary"
+        SECONDARY = "secondary"
+        UNRATED = "unrated"
+        REJECTED = "rejected"
+
+    class Kind(models.TextChoices):
+        MEASURED = "measured"
+        CALCULATED = "calculated"
+        REFERENCE = "reference_correlation", "Reference correlation"
+
+    class Phase(models.TextChoices):
+        LIQUID = "liquid"
+        VAPOR = "vapor", "Vapour or gas"
+        SUPERCRITICAL = "supercritical"
+        SATURATION = "saturation", "Liquid with vapour"
+        SOLID = "solid"
+        UNKNOWN = "unknown", "Not stated"
+
+    source = models.ForeignKey(Source, models.PROTECT, related_name="datasets")
+    block = models.PositiveIntegerField(null=True, blank=True, help_text="The table's number within the source.")
+    property = models.CharField(max_length=60, choices=property_choices, db_index=True)
+    phase = models.CharField(max_length=20, choices=Phase, default=Phase.LIQUID)
+    method = models.CharField(max_length=200, blank=True, help_text="Such as: vibrating-tube densimeter.")
+    kind = models.CharField(max_length=30, choices=Kind, default=Kind.MEASURED)
+    grade = models.CharField(max_length=20, choices=Grade, default=Grade.UNRATED)
+    notes = models.TextField(blank=True)
+    origin = models.CharField(
+        max_length=250, blank=True, db_index=True, editable=False, help_text="Names a dataset that shipped."
+    )
+
+    component_count = models.PositiveSmallIntegerField(default=0, editable=False)
+    point_count = models.PositiveIntegerField("points", default=0, editable=False)
+    min_temperature = models.FloatField(null=True, editable=False)
+    max_temperature = models.FloatField(null=True, editable=False)
+    min_pressure = models.FloatField(null=True, editable=False)
+    max_pressure = models.FloatField(null=True, editable=False)
+    fingerprint = models.CharField(
+        max_length=16, editable=False, help_text="A digest of everything that a fit reads from the dataset."
+    )
+
+    objects = DatasetQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(fields=["origin"], condition=~models.Q(origin=""), name="dataset_origin_once")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.quantity.label if self.property else 'Dataset'} of {self.system_name} (#{self.pk})"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+            self.refresh_derived()
+
+    def get_absolute_url(self) -> str:
+        return reverse("dataset", args=[self.pk])
+
+    @builtins.property
+    def quantity(self) -> Property:
+        return PROPERTIES[self.property]
+
+    @builtins.property
+    def compounds(self) -> list[Compound]:
+        return [component.compound for component in self.components.all()] if self.pk else []
+
+    @builtins.property
+    def system_name(self) -> str:
+        return " + ".join(compound.name for compound in self.compounds) or "no compound"
+
+    @builtins.property
+    def has_composition(self) -> bool:
+        """Whether the points state mole fractions. A solubility is itself the composition."""
+        return self.component_count > 1 and self.property != "gas_solubility"
+
+    @builtins.property
+    def is_experimental(self) -> bool:
+        """Whether the dataset counts as experiment in statistics."""
+        return self.kind == self.Kind.MEASURED and self.grade != self.Grade.REJECTED
+
+    def clean(self) -> None:
+        stored = Dataset.objects.filter(pk=self.pk).first() if self.pk else None
+        if stored and stored.point_count and stored.property != self.property:
+            raise ValidationError({"property": "The points are values of the present property. Add a new dataset."})
+
+    def check_compounds(self, compounds: Sequence[Compound]) -> None:
+        """Raise a ValidationError unless the dataset can be about these compounds."""
+        needed = self.quantity.min_components if self.property in PROPERTIES else 1
+        if len(compounds) < needed:
+            raise ValidationError(f"This property needs at least {needed} compound{'s' if needed > 1 else ''}.")
+        if len(set(compounds)) < len(compounds):
+            raise ValidationError("A compound is listed twice.")
+        if self.point_count and len(compounds) != self.component_count:
+            raise ValidationError(f"The points are for {self.component_count} compound(s), so that number is fixed.")
+
+    def set_compounds(self, compounds: Sequence[Compound]) -> None:
+        self.check_compounds(compounds)
+        with transaction.atomic():
+            for position, compound in enumerate(compounds):
+                if not self.components.filter(position=position, compound=compound).exists():
+                    self.components.update_or_create(position=position, defaults={"compound": compound})
+            self.components.filter(position__gte=len(compounds)).delete()
+            getattr(self, "_prefetched_objects_cache", {}).pop("components", None)
+            self.refresh_derived()
+
+    def summarize(self, inchikeys: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        """Set the summary fields from the points, given as tuples of POINT_COLUMNS.
+
+        The fingerprint is stored with every fit, so what goes into it must never change.
+        """
+        temperatures, pressures = ([row[i] for row in rows if row[i] is not None] for i in (0, 1))
+        self.component_count, self.point_count = len(inchikeys), len(rows)
+        self.min_temperature, self.max_temperature = min(temperatures, default=None), max(temperatures, default=None)
+        self.min_pressure, self.max_pressure = min(pressures, default=None), max(pressures, default=None)
+        content = [self.property, self.phase, self.kind, self.grade == self.Grade.REJECTED, inchikeys, rows]
+        self.fingerprint = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
+
+    def refresh_derived(self) -> None:
+        with transaction.atomic():
+            # Locking the row keeps two writers from each summarising without the other's points.
+            stored = Dataset.objects.select_for_update().get(pk=self.pk)
+            stored.summarize(
+                list(stored.components.values_list("compound__inchikey", flat=True)),
+                list(stored.points.values_list(*POINT_COLUMNS)),
+            )
+            summary = {name: getattr(stored, name) for name in SUMMARY_FIELDS}
+            Dataset.objects.filter(pk=self.pk).update(**summary)
+        self.__dict__.update(summary)
+
+
+class Component(Tracked):
+    """A compound of a dataset. `position` is its place in each point's mole fractions."""
+
+    dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="components")
+    compound = models.ForeignKey(Compound, models.PROTECT, related_name="components")
+    position = models.PositiveSmallIntegerField(default=0)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["dataset", "position"], name="component_position_once")]
+
+    def __str__(self) -> str:
+        return f"{self.compound} in dataset #{self.dataset_id}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with transaction.atomic():
+            super().save(*args, **kwargs)
+            self.dataset.refresh_derived()
+
+    def clean(self) -> None:
+        others = Component.objects.filter(dataset=self.dataset_id, compound=self.compound_id).exclude(pk=self.pk)
+        if others.exists():
+            raise ValidationError({"compound": "The dataset already has this compound."})

@@ -1,0 +1,1 @@
+"""The catalogue that ships. LICENSE gives the credits, and docs/catalogue.md the file formats."""
