@@ -1,0 +1,33 @@
+"""A throwaway installation with the whole catalogue, and printing."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
+
+
+@contextmanager
+def installation():
+    """Set Django up on a fresh SQLite database, and give the seconds that the first load took."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ.pop("DATABASE_URL", None)
+        os.environ.update(THERMO_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="thermo_platform.settings")
+        start = time.perf_counter()
+        subprocess.run([*MANAGE, "prepare", "--verbosity=0"], check=True)
+        seconds = time.perf_counter() - start
+
+        import django
+
+        django.setup()
+        yield seconds
+
+
+def table(title, header, rows):
+    print(f"\n{title}\n")
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

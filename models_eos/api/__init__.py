@@ -1,0 +1,1 @@
+"""The REST routes of models, fits and predictions."""

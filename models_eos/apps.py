@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class ModelsEosConfig(AppConfig):
+    name = "models_eos"
+    verbose_name = "Models and fits"

@@ -1,0 +1,49 @@
+"""Filter sets, shared by the pages and the API."""
+
+import django_filters
+from django.db.models import QuerySet
+
+from compounds.filters import CompoundFilter, CountFilter
+from compounds.models import Compound
+
+from .models import Fit, Job, ParameterSet
+from .physics import MODELS
+
+
+def model_choices() -> list[tuple[str, str]]:
+    return [(model.id, model.title) for model in MODELS.values()]
+
+
+class ParameterSetFilterSet(django_filters.FilterSet):
+    compound = CompoundFilter(method="by_compound", label="Compound")
+    model = django_filters.ChoiceFilter(choices=model_choices, empty_label="Any")
+    origin = django_filters.ChoiceFilter(choices=ParameterSet.Origin.choices, empty_label="Any")
+    is_default = django_filters.BooleanFilter(label="Is the default")
+    stale = django_filters.BooleanFilter(label="Is stale")
+
+    class Meta:
+        model = ParameterSet
+        fields: list[str] = []
+
+    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
+        return queryset.filter(components__compound=value.pk or 0)
+
+
+class FitFilterSet(django_filters.FilterSet):
+    compound = CompoundFilter(method="by_compound")
+    model = django_filters.ChoiceFilter(choices=model_choices)
+    dataset = CountFilter("links__dataset", label="Used the dataset with this id")
+    stale = django_filters.BooleanFilter(label="Is stale")
+
+    class Meta:
+        model = Fit
+        fields: list[str] = []
+
+    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
+        return queryset.filter(parameter_set__components__compound=value.pk or 0)
+
+
+class JobFilterSet(django_filters.FilterSet):
+    class Meta:
+        model = Job
+        fields = ["kind", "status"]

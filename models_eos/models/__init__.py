@@ -1,0 +1,5 @@
+from .fit import Fit, FitDataset
+from .job import Job
+from .parameter_set import DefaultSet, ParameterSet, SetComponent
+
+__all__ = ["DefaultSet", "Fit", "FitDataset", "Job", "ParameterSet", "SetComponent"]

@@ -1,0 +1,1 @@
+"""The parameter sets that ship. docs/fitting.md gives the file format."""

@@ -1,0 +1,63 @@
+"""Reading and writing the files of parameter sets, and loading them into the database."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from django.db import transaction
+
+from compounds.models import Compound, Dataset, LoadedFile
+from models_eos.models import DefaultSet, ParameterSet
+from models_eos.services.records import SetRecord, store
+
+FOLDER = Path(__file__).parent
+FORMAT = 1
+MARKER = "parameters"
+
+
+def read_sets(path: Path) -> list[SetRecord]:
+    content = json.loads(path.read_text(encoding="utf-8"))
+    if content.get("format") != FORMAT:
+        raise ValueError(f"{path.name} has format {content.get('format')}, and this release reads format {FORMAT}.")
+    return [SetRecord.from_json(entry) for entry in content["sets"]]
+
+
+def write_sets(path: Path, records: Sequence[SetRecord]) -> None:
+    """One set to a line, so that a diff shows which sets changed."""
+    lines = ",\n".join(json.dumps(asdict(record), ensure_ascii=False, separators=(",", ":")) for record in records)
+    draft = path.with_suffix(".tmp")
+    draft.write_text(f'{{"format": {FORMAT}, "sets": [\n{lines}\n]}}\n', encoding="utf-8")
+    draft.replace(path)
+
+
+def shipped_files(folder: Path = FOLDER) -> list[Path]:
+    """Published sets first: of two sets for one model and system, the later is the default."""
+    return [path for kind in ("published", "fitted") for path in sorted((folder / kind).glob("*.json"))]
+
+
+def load_parameter_sets(folder: Path = FOLDER) -> int:
+    """Add the shipped sets that the database lacks, and return how many. No stored set changes."""
+    paths = shipped_files(folder)
+    digest = LoadedFile.digest_of(paths)
+    if LoadedFile.objects.filter(name=MARKER, digest=digest).exists():
+        return 0
+    with transaction.atomic():
+        compounds = set(Compound.objects.values_list("inchikey", flat=True))
+        records = [record for path in paths for record in read_sets(path) if compounds.issuperset(record.inchikeys)]
+        stored = set(ParameterSet.objects.values_list("key", flat=True))
+        datasets = dict(Dataset.objects.exclude(origin="").values_list("origin", "id"))
+        added = store([record for record in records if record.key not in stored], datasets)
+
+        sets = ParameterSet.objects.only("key", "model", "system").in_bulk(field_name="key")
+        defaults = {(found.model, found.system): found for found in (sets[record.key] for record in records)}
+        for slot in DefaultSet.objects.filter(chosen=True).values_list("model", "system"):
+            defaults.pop(slot, None)
+        DefaultSet.objects.bulk_create(
+            [DefaultSet(model=model, system=system, parameter_set=s) for (model, system), s in defaults.items()],
+            update_conflicts=True,
+            unique_fields=["system", "model"],
+            update_fields=["parameter_set"],
+        )
+        LoadedFile.objects.update_or_create(name=MARKER, defaults={"digest": digest})
+    return len(added)

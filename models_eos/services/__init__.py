@@ -1,0 +1,1 @@
+"""Predict, fit and compare: all that the pages, the API and the command line call."""

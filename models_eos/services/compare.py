@@ -1,0 +1,160 @@
+"""Comparing a model with datasets."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from compounds.arrays import Points, load_points
+from compounds.models import Dataset
+from compounds.properties import PROPERTIES, Property
+from models_eos.models import FitDataset, ParameterSet
+from models_eos.physics import InputError
+from models_eos.physics.result import EXTRAPOLATED, FAILED, OK, STATUSES
+from models_eos.physics.states import States
+from models_eos.physics.statistics import Statistics, deviation
+from models_eos.physics.types import Floats, Mask
+
+from .predict import evaluate_best
+from .selection import Bound, Selector
+
+
+@dataclass(frozen=True)
+class Series:
+    """One dataset beside the model. Where the model fails, `calculated` and `deviation` are NaN."""
+
+    dataset: Dataset
+    points: Points
+    calculated: Floats
+    codes: NDArray[np.int8]
+    bound: Bound | None  # None if the model cannot describe the system or the property
+    fitted: bool  # the set was fitted to this dataset, so the deviations are residuals
+
+    @cached_property
+    def deviation(self) -> Floats:
+        return deviation(self.calculated, self.points.value, absolute=self.dataset.quantity.crosses_zero)
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        return Statistics.of(self.deviation)
+
+    @property
+    def status(self) -> NDArray[np.object_]:
+        return STATUSES[self.codes]
+
+    @property
+    def extrapolated(self) -> int:
+        return int((self.codes == EXTRAPOLATED).sum())
+
+
+@dataclass(frozen=True)
+class Comparison:
+    model: str
+    quantity: Property
+    series: list[Series]
+    warnings: list[str]
+
+    @property
+    def deviation_unit(self) -> str:
+        return self.quantity.unit if self.quantity.crosses_zero else "%"
+
+    @property
+    def parameter_sets(self) -> list[ParameterSet]:
+        return list(dict.fromkeys(series.bound.parameter_set for series in self.series if series.bound))
+
+    @property
+    def experimental(self) -> list[Series]:
+        return [series for series in self.series if series.dataset.is_experimental]
+
+    @cached_property
+    def overall(self) -> Statistics:
+        """Over all measured points. Calculated and rejected datasets are shown, but do not count."""
+        return Statistics.of(np.concatenate([[], *(series.deviation for series in self.experimental)]))
+
+    @cached_property
+    def in_range(self) -> Statistics:
+        return Statistics.of(np.concatenate([[], *(s.deviation[s.codes == OK] for s in self.experimental)]))
+
+
+def phase_of(dataset: Dataset) -> str:
+    """The root that a model must take to be compared with this dataset."""
+    if dataset.phase == Dataset.Phase.SATURATION:
+        return "liquid"
+    return dataset.phase if dataset.phase in ("liquid", "vapor") else "stable"
+
+
+def complete(points: Points) -> Mask:
+    """The points that state both a pressure and a composition."""
+    return np.isfinite(points.pressure) & np.isfinite(points.mole_fractions).all(axis=1)
+
+
+def normalized(fractions: Floats) -> Floats:
+    return fractions / fractions.sum(axis=1, keepdims=True)
+
+
+def compare(
+    model: str,
+    datasets: Sequence[Dataset],
+    parameter_sets: Sequence[str | int] = (),
+    *,
+    points: dict[int, Points] | None = None,
+) -> Comparison:
+    """The deviations of a model from datasets of one property. Points that it fails on are counted.
+
+    A caller that has loaded the datasets' `points` already may pass them.
+    """
+    properties = sorted({dataset.property for dataset in datasets})
+    if len(properties) != 1:
+        found = ", ".join(properties) or "none"
+        raise InputError("property", f"A comparison takes datasets of one property; these have {found}.")
+    points = points or load_points(datasets)
+    systems: dict[tuple, list[Dataset]] = defaultdict(list)
+    for dataset in datasets:
+        systems[(phase_of(dataset), *dataset.compounds)].append(dataset)
+    selector = Selector([compounds for _, *compounds in systems], parameter_sets)
+    selector.models(model)
+
+    answers: dict[int, tuple[Floats, NDArray[np.int8], Bound | None]] = {}
+    warnings: list[str] = []
+    refusals = []
+    for (phase, *compounds), members in systems.items():
+        parts = [points[dataset.pk] for dataset in members]
+        usable = np.concatenate([complete(part) for part in parts])
+        values, codes, bound = np.full(len(usable), np.nan), np.full(len(usable), FAILED, dtype=np.int8), None
+        try:
+            candidates = selector.candidates(model, compounds, properties, phase)
+        except InputError as error:
+            refusals.append(error)
+            warnings.append(error.message)
+        else:
+            t, p, x = (
+                np.concatenate([getattr(part, column) for part in parts])[usable]
+                for column in ("temperature", "pressure", "mole_fractions")
+            )
+            bound, result = evaluate_best(candidates, properties, States(t, p, normalized(x), t.shape), phase)
+            values[usable], codes[usable] = result.values[properties[0]], result.codes
+            prefix = f"{members[0].system_name}: " if len(systems) > 1 else ""
+            warnings += [prefix + warning for warning in result.warnings] + bound.warnings
+            if not usable.all():
+                warnings.append(f"{prefix}{(~usable).sum()} points state no pressure, and count as failed.")
+        cuts = np.cumsum([len(part) for part in parts])[:-1]
+        for dataset, *answer in zip(members, np.split(values, cuts), np.split(codes, cuts), strict=True):
+            answers[dataset.pk] = (answer[0], answer[1], bound)
+    if len(refusals) == len(systems):
+        first = refusals[0]
+        raise InputError("parameter_sets" if first.field == "parameter_sets" else "model", first.message)
+
+    bounds = [bound for _, _, bound in answers.values() if bound]
+    fit_ids = {bound.parameter_set.fit_id for bound in bounds}
+    fitted = set(FitDataset.objects.filter(fit__in=fit_ids - {None}).values_list("fit", "dataset"))
+    series = []
+    for dataset in datasets:
+        values, codes, bound = answers[dataset.pk]
+        used = bound is not None and (bound.parameter_set.fit_id, dataset.pk) in fitted
+        series.append(Series(dataset, points[dataset.pk], values, codes, bound, used))
+    chosen = {bound.model.id for bound in bounds}
+    name = chosen.pop() if len(chosen) == 1 else model
+    return Comparison(name, PROPERTIES[properties[0]], series, list(dict.fromkeys(warnings)))

@@ -1,0 +1,199 @@
+"""Fitting a model to datasets."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+
+from compounds.arrays import Points, load_points
+from compounds.models import Compound, Dataset
+from models_eos.models import DefaultSet, Job, ParameterSet
+from models_eos.models.parameter_set import system_key
+from models_eos.physics import InputError, Model
+from models_eos.physics.observations import Observations
+from models_eos.physics.registry import model_class
+from models_eos.physics.regression import regress
+from models_eos.physics.statistics import Statistics
+from models_eos.physics.types import Floats
+
+from .compare import complete, normalized, phase_of
+from .records import FitRecord, SetRecord, make_default, store
+from .systems import describe_component
+
+WEIGHTINGS = ("equal", "balanced", "uncertainty")
+BALANCED_POINTS = 100  # under `balanced`, no source counts for more than this many points
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """docs/fitting.md explains each option. Limits are (least, greatest), in SI."""
+
+    weighting: str = "equal"
+    dataset_weights: Mapping[int, float] = field(default_factory=dict)
+    loss: str = "linear"
+    loss_scale: float = 0.1
+    temperature_range: Sequence[float] | None = None
+    pressure_range: Sequence[float] | None = None
+
+    def check(self, datasets: Sequence[Dataset]) -> None:
+        if self.weighting not in WEIGHTINGS:
+            raise InputError("weighting", f"Unknown weighting {self.weighting!r}. Choose {', '.join(WEIGHTINGS)}.")
+        if strangers := set(self.dataset_weights) - {dataset.pk for dataset in datasets}:
+            raise InputError("dataset_weights", f"Dataset {strangers.pop()} is not among those fitted.")
+        if not all(0 < weight < 1e12 for weight in self.dataset_weights.values()):
+            raise InputError("dataset_weights", "Each weight must be a positive number below 1e12.")
+        if not 1e-9 <= self.loss_scale <= 1e9:
+            raise InputError("loss_scale", "Must be a positive number of per cent.")
+        for name in ("temperature_range", "pressure_range"):
+            limits = getattr(self, name)
+            if limits is not None and not (len(limits) == 2 and 0 <= limits[0] <= limits[1] < np.inf):
+                raise InputError(name, "Give two finite numbers, the smaller first.")
+
+
+def fit(
+    model: str,
+    datasets: Sequence[Dataset],
+    options: FitOptions | None = None,
+    *,
+    name: str = "",
+    user: User | None = None,
+    as_default: bool = False,
+) -> ParameterSet:
+    """Fit, and store the result as a new version. The attempt is logged as a Job, whatever comes of it.
+
+    The set becomes the default if that is asked for, or if the system had none.
+    """
+    options = options or FitOptions()
+    options.check(datasets)
+    request = {"model": model, "datasets": [dataset.pk for dataset in datasets], **asdict(options)}
+    job = Job.objects.create(kind="fit", request=request, created_by=user)
+    try:
+        record = compute_fit(model, datasets, options, name=name)
+        with transaction.atomic():
+            [stored] = store([record], {str(dataset.pk): dataset.pk for dataset in datasets}, user)
+            if as_default or not DefaultSet.objects.filter(model=stored.model, system=stored.system).exists():
+                make_default(stored)
+    except BaseException as error:
+        job.status, job.error = Job.Status.FAILED, str(error) if isinstance(error, InputError) else "Interrupted."
+        raise
+    else:
+        job.status, job.fit = Job.Status.SUCCEEDED, stored.fit
+    finally:
+        job.finished = timezone.now()
+        job.save()
+    return stored
+
+
+def compute_fit(model_id: str, datasets: Sequence[Dataset], options: FitOptions, *, name: str = "") -> SetRecord:
+    """The result of a fit, not yet stored. Its datasets are named by their ids."""
+    model = model_class(model_id)
+    options.check(datasets)
+    compounds = _system(model, datasets)
+    data, used, excluded = observations(model, datasets, options, compounds)
+    keys = [compound.inchikey for compound in compounds]
+    default = ParameterSet.objects.filter(default__model=model.id, default__system=system_key(keys)).first()
+    current = default.parameters if default else None
+    found = regress(model, data, current=current, loss=options.loss, loss_scale=options.loss_scale)
+
+    parameters = found.spec
+    if compounds:
+        parameters["components"] = [{"inchikey": k} | c for k, c in zip(keys, parameters["components"], strict=True)]
+    residuals = defaultdict(list)
+    for part, deviations in zip(data, found.deviations, strict=True):
+        residuals[part.property].append(deviations)
+    subject = " + ".join(compound.name for compound in compounds) or "all compounds"
+    sources = len({dataset.source_id for dataset in used})
+    return SetRecord(
+        name=name or f"{model.title} for {subject}"[:700],
+        origin=ParameterSet.Origin.USER,
+        inchikeys=keys,
+        parameters=parameters,
+        citation=f"Fitted to {len(used)} dataset{'s' * (len(used) > 1)} from {sources} source{'s' * (sources > 1)}.",
+        notes=" ".join(found.notes),
+        fit=FitRecord(
+            datasets={str(dataset.pk): dataset.fingerprint for dataset in used},
+            options=asdict(options),
+            free_parameters=found.free,
+            covariance=found.covariance.tolist(),
+            statistics={key: asdict(Statistics.of(np.concatenate(parts))) for key, parts in residuals.items()},
+            scatter=found.scatter,
+            excluded=excluded,
+        ),
+    )
+
+
+def _system(model: type[Model], datasets: Sequence[Dataset]) -> list[Compound]:
+    """The compounds that the set will be for: none if it serves all."""
+    if not datasets:
+        raise InputError("datasets", "Give at least one dataset.")
+    for dataset in datasets:
+        try:
+            if dataset.grade == Dataset.Grade.REJECTED:
+                raise InputError("datasets", "it is graded as rejected.")
+            model.check_request([dataset.property], phase_of(dataset))
+            model.check_size(dataset.component_count)
+            for compound in dataset.compounds:
+                describe_component(compound, model)
+        except InputError as error:
+            raise InputError("datasets", f"Dataset {dataset.pk} cannot be fitted: {error.message}") from error
+    if model.group_scheme:
+        return []
+    if len({frozenset(dataset.compounds) for dataset in datasets}) > 1:
+        names = "; ".join(list(dict.fromkeys(dataset.system_name for dataset in datasets))[:5])
+        raise InputError("datasets", f"A {model.id} set is for one system, but these data are for {names}.")
+    return datasets[0].compounds
+
+
+def observations(
+    model: type[Model], datasets: Sequence[Dataset], options: FitOptions, order: Sequence[Compound] = ()
+) -> tuple[list[Observations], list[Dataset], int]:
+    """The weighted points that a fit takes, the datasets that they come from, and how many were left out."""
+    points = load_points(datasets)
+    chosen: list[tuple[Dataset, Observations]] = []
+    for dataset in datasets:
+        part, compounds = points[dataset.pk], list(order or dataset.compounds)
+        data = Observations(
+            dataset.property,
+            [describe_component(compound, model) for compound in compounds],
+            part.temperature,
+            part.pressure,
+            normalized(part.mole_fractions[:, [dataset.compounds.index(compound) for compound in compounds]]),
+            part.value,
+            _weights(dataset, part, options),
+            phase_of(dataset),
+            dataset.quantity.crosses_zero,
+        )
+        keep = complete(part) & model.fit_domain(data)
+        for values, limits in ((part.temperature, options.temperature_range), (part.pressure, options.pressure_range)):
+            if limits is not None:
+                keep &= (values >= limits[0]) & (values <= limits[1])
+        if keep.any():
+            chosen.append((dataset, data.select(keep)))
+    if not chosen:
+        raise InputError("datasets", f"No point lies within the limits and the domain of {model.id}.")
+
+    per_source: Counter[int] = Counter()
+    for dataset, data in chosen:
+        per_source[dataset.source_id] += len(data)
+    groups: dict[tuple, list[Observations]] = defaultdict(list)
+    for dataset, data in chosen:
+        if options.weighting == "balanced":
+            data.weight[:] *= min(1, BALANCED_POINTS / per_source[dataset.source_id])
+        groups[(data.property, data.phase, *(c["inchikey"] for c in data.components))].append(data)
+    excluded = sum(len(part) for part in points.values()) - per_source.total()
+    return [Observations.join(parts) for parts in groups.values()], [dataset for dataset, _ in chosen], excluded
+
+
+def _weights(dataset: Dataset, points: Points, options: FitOptions) -> Floats:
+    weights = np.full(len(points), float(options.dataset_weights.get(dataset.pk, 1.0)))
+    if options.weighting != "uncertainty":
+        return weights
+    if not (points.uncertainty > 0).all():
+        raise InputError("weighting", f"Dataset {dataset.pk} has points with no uncertainty, or one of zero.")
+    scale: Any = 1.0 if dataset.quantity.crosses_zero else points.value / 100
+    return weights * (scale / points.uncertainty) ** 2

@@ -1,0 +1,132 @@
+"""The calculator's form. Its fields are the query string, so every result has a link."""
+
+from typing import Any
+
+import numpy as np
+from django import forms
+from django.http import QueryDict
+
+from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
+from compounds.units import Unit
+from models_eos.filters import model_choices
+from models_eos.physics import MODELS, InputError
+from models_eos.services.predict import Prediction, predict
+
+MAX_COMPOUNDS = 4
+MAX_POINTS = 500
+MODES = {"state": "One state", "isotherm": "Isotherm", "isobar": "Isobar"}
+DEFAULTS = {
+    "model": "auto",
+    "mode": "state",
+    "temperature": "298.15",
+    "temperature_end": "353.15",
+    "temperature_unit": "K",
+    "pressure": "0.1",
+    "pressure_end": "100",
+    "pressure_unit": "MPa",
+    "points": "21",
+    "property": "mass_density",
+}
+# Where an error of the service is shown.
+FIELD_FOR = {
+    "components": "compound",
+    "mole_fractions": "x2",
+    "properties": "property",
+    "parameter_sets": "parameter_set",
+}
+
+
+def model_field() -> forms.ChoiceField:
+    return forms.ChoiceField(choices=lambda: [("auto", "Automatic"), *model_choices()])
+
+
+def compound_field(label: str, *, required: bool = False) -> forms.CharField:
+    attributes = {"placeholder": "Name, CAS number or SMILES", "data-compound": "", "autocomplete": "off"}
+    return forms.CharField(label=label, required=required, widget=forms.TextInput(attributes))
+
+
+def _unit_field(quantity: Property) -> forms.ChoiceField:
+    choices = [(name, Unit(name).label) for name in quantity.units]
+    return forms.ChoiceField(choices=choices, widget=forms.Select({"aria-label": f"Unit of {quantity.label.lower()}"}))
+
+
+class CalculatorForm(forms.Form):
+    compound = compound_field("Compound", required=True)
+    model = model_field()
+    parameter_set = forms.CharField(required=False, label="Pinned parameter set")
+    mode = forms.ChoiceField(choices=MODES, widget=forms.RadioSelect)
+    temperature = forms.FloatField()
+    temperature_end = forms.FloatField(widget=forms.NumberInput({"aria-label": "Last temperature"}))
+    temperature_unit = _unit_field(TEMPERATURE)
+    pressure = forms.FloatField()
+    pressure_end = forms.FloatField(widget=forms.NumberInput({"aria-label": "Last pressure"}))
+    pressure_unit = _unit_field(PRESSURE)
+    points = forms.IntegerField(min_value=2, max_value=MAX_POINTS, label="Number of points")
+
+    def __init__(self, query: QueryDict) -> None:
+        """A link may leave out any field but the compound."""
+        self.offered = [p for p in PROPERTIES.values() if any(p.name in model.properties for model in MODELS.values())]
+        defaults = DEFAULTS | {f"{quantity.name}_unit": quantity.display_unit for quantity in self.offered}
+        data = query.copy()
+        for name, value in defaults.items():
+            data.setdefault(name, value)
+        super().__init__(data if "compound" in query else None, initial=defaults | {"property": ["mass_density"]})
+        self.fields["property"] = forms.MultipleChoiceField(
+            choices=[(quantity.name, quantity.label) for quantity in self.offered], widget=forms.CheckboxSelectMultiple
+        )
+        for quantity in self.offered:
+            self.fields[f"{quantity.name}_unit"] = _unit_field(quantity)
+        for index in range(2, MAX_COMPOUNDS + 1):
+            self.fields[f"compound{index}"] = compound_field(f"Compound {index}")
+            self.fields[f"x{index}"] = forms.FloatField(required=False, min_value=0, max_value=1, label="Mole fraction")
+        for name in ("temperature_end", "pressure_end", "points"):
+            self.fields[name].required = False
+
+    def property_rows(self) -> list[tuple[Any, Any]]:
+        return list(zip(self["property"], (self[f"{q.name}_unit"] for q in self.offered), strict=True))
+
+    def mixture_rows(self) -> list[tuple[Any, Any]]:
+        return [(self[f"compound{index}"], self[f"x{index}"]) for index in range(2, MAX_COMPOUNDS + 1)]
+
+    def is_mixture(self) -> bool:
+        return any(field.value() for row in self.mixture_rows() for field in row)
+
+    def swept(self) -> Property | None:
+        """The quantity that varies along the curve."""
+        return {"isotherm": PRESSURE, "isobar": TEMPERATURE}.get(self.cleaned_data.get("mode", ""))
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if swept := self.swept():
+            for name in (f"{swept.name}_end", "points"):
+                if name in data and data[name] is None:
+                    self.add_error(name, "A curve needs this.")
+        for compound, fraction in self.mixture_rows():
+            if fraction.name in data and bool(data.get(compound.name)) != (data[fraction.name] is not None):
+                self.add_error(fraction.name, "Give both the compound and its mole fraction.")
+        if sum(data.get(fraction.name) or 0 for _, fraction in self.mixture_rows()) > 1 + 1e-9:
+            self.add_error("x2", "These mole fractions sum to more than 1.")
+
+    def calculate(self) -> Prediction | None:
+        """The prediction, or None with the reason on the field at fault."""
+        if not self.is_valid():
+            return None
+        data = self.cleaned_data
+        others = [(data[name.name], data[x.name]) for name, x in self.mixture_rows() if data[name.name]]
+        state = {name: data[name] for name in ("temperature", "pressure")}
+        if swept := self.swept():
+            state[swept.name] = np.linspace(data[swept.name], data[f"{swept.name}_end"], data["points"])
+        try:
+            return predict(
+                [data["compound"], *(name for name, _ in others)],
+                data["property"],
+                mole_fractions=[max(0.0, 1 - sum(x for _, x in others)), *(x for _, x in others)],
+                model=data["model"],
+                parameter_sets=[data["parameter_set"]] if data["parameter_set"] else [],
+                units={name: data[f"{name}_unit"] for name in (*state, *data["property"])},
+                **state,
+            )
+        except InputError as error:
+            field = FIELD_FOR.get(error.field, error.field)
+            self.add_error(field if field in self.fields else None, error.message)
+            return None
