@@ -1,0 +1,51 @@
+"""The `thermo-platform` command: a short menu over Django's management commands."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+from django.db import OperationalError
+
+from . import __version__
+
+USAGE = """\
+usage: thermo-platform COMMAND [options]
+
+  serve            set up the database if needed, and start the site
+  predict          predict properties: predict 1-hexylamine --property mass_density -T 25degC -p 50MPa
+  fit              fit a model to datasets, and store the parameters
+  prepare          set up the database, without serving
+  createsuperuser  create an administrator
+  token            print a user's API token
+  regenerate       refit all the parameter sets that ship
+
+`thermo-platform COMMAND --help` lists a command's options. Django's own commands work too.
+"""
+
+
+def manage(argv: Sequence[str] | None = None) -> None:
+    """Run a management command. Trouble with the machine is reported in a line, not a traceback."""
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "thermo_platform.settings")
+    # The matrices here are small: threads in the BLAS library only fight the server's workers for the cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        execute_from_command_line(list(argv or sys.argv))
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
+    except OperationalError as error:
+        sys.exit(f"The database cannot be used: {error}")
+    except KeyboardInterrupt:
+        print("\nInterrupted. Nothing was half stored.", file=sys.stderr)
+        sys.exit(130)
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["-h"], ["--help"], ["help"]):
+        print(USAGE, end="")
+    elif arguments == ["--version"]:
+        print(f"thermo-platform {__version__}")
+    else:
+        manage(["thermo-platform", *arguments])

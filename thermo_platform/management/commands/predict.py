@@ -1,0 +1,67 @@
+import json
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from compounds.formatting import significant
+from compounds.properties import PRESSURE, PROPERTIES
+from compounds.units import display_unit
+from models_eos.physics.base import PHASE_CHOICES
+from models_eos.services.predict import Prediction, predict
+from thermo_platform.management.base import PreparedCommand, pairs
+
+
+class Command(PreparedCommand):
+    help = "Predict properties of a compound or a mixture. Numbers are SI unless they have a unit."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        many: dict[str, Any] = {"action": "append", "default": []}
+        parser.add_argument("compounds", nargs="+", metavar="COMPOUND", help="name, CAS, InChI, InChIKey or SMILES")
+        parser.add_argument("--property", metavar="P", help="repeat for several (default: mass_density)", **many)
+        parser.add_argument("-T", "--temperature", required=True, help="such as 25degC; repeat for several", **many)
+        parser.add_argument("-p", "--pressure", help="such as 50MPa; repeat for several", **many)
+        parser.add_argument("-x", "--mole-fractions", type=float, nargs="+", metavar="X", help="one for each compound")
+        parser.add_argument("--model", default="auto", help="default: %(default)s")
+        parser.add_argument("--phase", default="stable", choices=PHASE_CHOICES)
+        parser.add_argument("--parameter-set", metavar="KEY", help="pin a parameter set, by its key or id", **many)
+        parser.add_argument("--unit", metavar="P=UNIT", help="such as mass_density=g/cm3", **many)
+        parser.add_argument("--json", action="store_true", help="print what the API would answer")
+
+    def run(self, **options: Any) -> None:
+        prediction = predict(
+            options["compounds"],
+            [name for text in options["property"] for name in text.split(",")] or ["mass_density"],
+            options["temperature"],
+            options["pressure"] or None,
+            options["mole_fractions"],
+            model=options["model"],
+            phase=options["phase"],
+            parameter_sets=options["parameter_set"],
+            units=pairs(options["unit"], "--unit", "mass_density=g/cm3"),
+        )
+        if options["json"]:
+            self.stdout.write(json.dumps(prediction.as_json(), indent=2))
+            return
+        self.write_prediction(prediction)
+        if prediction.result.failed.all():
+            raise CommandError("The model has no value at any of these states.")
+
+    def write_prediction(self, prediction: Prediction) -> None:
+        self.stdout.write(f"{' + '.join(c.name for c in prediction.compounds)}, calculated with {prediction.model}")
+        for found in prediction.parameter_sets:
+            self.stdout.write(f"Parameters: {found} ({found.key})")
+        states, pressure = prediction.states, display_unit(PRESSURE)
+        columns = [
+            ["T / K", *map(significant, states.temperature)],
+            [f"p / {pressure.name}", *map(significant, pressure.from_si(states.pressure))],
+        ]
+        for name, values in prediction.values.items():
+            title = f"{PROPERTIES[name].label.lower()} / {prediction.units[name].name}"
+            columns.append([title, *map(significant, values)])
+            if (prediction.uncertainty[name] > 0).any():
+                columns.append(["+/- (95 %)", *(significant(width, 2) for width in prediction.uncertainty[name])])
+        columns += [["phase", *(p or "" for p in prediction.result.phase)], ["status", *prediction.result.status]]
+        self.stdout.write("")
+        self.write_table([list(row) for row in zip(*columns, strict=True)])
+        for warning in prediction.warnings:
+            self.stdout.write(f"Warning: {warning}")

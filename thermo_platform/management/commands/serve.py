@@ -1,0 +1,58 @@
+import os
+import shlex
+import shutil
+import socket
+import sys
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth.models import User
+from django.core.management.base import CommandError, CommandParser
+
+from thermo_platform.management.base import PreparedCommand
+from thermo_platform.server import Server, listen
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+class Command(PreparedCommand):
+    help = "Migrate the database, load the starter catalogue once, and serve the site."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+        parser.add_argument("--port", type=int, default=8000, help="0 takes a free one (default: %(default)s)")
+        parser.add_argument("--workers", type=int, default=min(os.cpu_count() or 1, 4), help="web server processes")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if options["workers"] < 1:
+            raise CommandError("--workers must be at least 1.")
+        try:
+            self.listener = listen(options["host"], options["port"])
+        except (OSError, OverflowError) as error:
+            raise CommandError(
+                f"Cannot listen on {options['host']}, port {options['port']}: {error}. Choose another with --port."
+            ) from error
+        super().handle(*args, **options)
+
+    def run(self, **options: Any) -> None:
+        host = options["host"]
+        name = socket.gethostname() if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS.append(name)
+        lines = [
+            f"Thermo Platform is running at http://{name}:{self.listener.getsockname()[1]}/ (Ctrl+C stops it).",
+            f"Its data are in {settings.DATA_DIR}.",
+        ]
+        if host in EVERY_ADDRESS:
+            lines.append("To reach it by another name or address, list that in THERMO_ALLOWED_HOSTS.")
+        if not User.objects.filter(is_superuser=True).exists():
+            lines += ["There is no administrator yet. To create one, run:", f"    {_invocation()} createsuperuser"]
+        Server(self.listener, options["workers"], lambda: print("\n".join(lines), flush=True)).run()
+
+
+def _invocation() -> str:
+    """How to run this installation, on this data folder, from another terminal."""
+    script = Path(sys.executable).with_name("thermo-platform")
+    command = "thermo-platform" if shutil.which("thermo-platform") == str(script) else shlex.quote(str(script))
+    folder = f"THERMO_DATA_DIR={shlex.quote(str(settings.DATA_DIR))} " if os.environ.get("THERMO_DATA_DIR") else ""
+    return folder + command

@@ -1,0 +1,53 @@
+"""The production web server."""
+
+import socket
+from collections.abc import Callable
+from typing import Any
+
+from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from django.urls import get_resolver
+from gunicorn.app.base import BaseApplication
+
+from compounds.identity.reference import reference
+from compounds.identity.shorthand import abbreviations
+from compounds.properties import PRESSURE
+from compounds.units import display_unit
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Bound before anything slow, so that a port in use is reported at once."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    return socket.create_server((host, port), family=family)
+
+
+class Server(BaseApplication):
+    def __init__(self, listener: socket.socket, workers: int, announce: Callable[[], None]) -> None:
+        self.options = {
+            "bind": f"fd://{listener.detach()}",
+            "workers": workers,
+            "worker_class": "gthread",
+            "threads": 4,
+            "preload_app": True,
+            "timeout": 120,
+            "graceful_timeout": 5,
+            "limit_request_line": 8190,
+            "loglevel": "warning",
+            "control_socket_disable": True,
+            "when_ready": lambda _: announce(),
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> Any:
+        """Load the slow tables once, before the workers fork, so that no request waits for them."""
+        application = get_wsgi_application()
+        get_resolver().check()
+        display_unit(PRESSURE)
+        abbreviations("")
+        reference()
+        connections.close_all()
+        return application

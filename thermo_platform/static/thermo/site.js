@@ -1,0 +1,72 @@
+// Pages are complete without this script, except for their charts.
+"use strict";
+
+function drawCharts() {
+  for (const holder of document.querySelectorAll(".chart:not(.js-plotly-plot)")) {
+    if (!holder.offsetParent) continue; // a hidden chart has no size yet
+    const figure = JSON.parse(holder.previousElementSibling.textContent);
+    // On a phone, a drag must scroll the page rather than zoom the chart.
+    if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
+    Plotly.newPlot(holder, figure.data, figure.layout, {
+      responsive: true,
+      displaylogo: false,
+      modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+      toImageButtonOptions: { format: "svg", filename: "chart" },
+    });
+  }
+}
+
+// A <select class="switch"> shows one of the panels that follow it.
+for (const select of document.querySelectorAll("select.switch")) {
+  const panels = select.parentElement.querySelectorAll(":scope > .panel");
+  const show = () => {
+    panels.forEach((panel, index) => (panel.hidden = index !== select.selectedIndex));
+    drawCharts();
+  };
+  select.addEventListener("change", show);
+  show();
+}
+drawCharts();
+
+// The calculator shows only the fields that its mode needs.
+const modes = document.querySelectorAll("input[name=mode]");
+function showMode() {
+  const mode = [...modes].find((radio) => radio.checked)?.value;
+  for (const part of document.querySelectorAll("[data-modes]")) {
+    part.hidden = !part.dataset.modes.split(" ").includes(mode);
+  }
+}
+modes.forEach((radio) => radio.addEventListener("change", showMode));
+showMode();
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.addEventListener("click", async () => {
+    try {
+      await navigator.clipboard.writeText(button.dataset.copy);
+      button.textContent = "Copied";
+    } catch {
+      prompt("Copy this link:", button.dataset.copy); // the clipboard needs HTTPS or localhost
+    }
+  });
+}
+
+// Suggest catalogue names while a compound is typed.
+const suggestions = document.getElementById("compound-names");
+let timer;
+for (const input of document.querySelectorAll("[data-compound]")) {
+  input.setAttribute("list", suggestions.id);
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    const text = input.value.trim();
+    if (text.length < 3) return;
+    timer = setTimeout(async () => {
+      const query = new URLSearchParams({ search: text, page_size: 8 });
+      const response = await fetch(`${suggestions.dataset.url}?${query}`).catch(() => null);
+      if (!response?.ok || input.value.trim() !== text) return;
+      const { results } = await response.json();
+      // A browser hides the options that do not contain the text, so each is labelled with the alias that does.
+      const alias = (found) => found.aliases.find((name) => name.toLowerCase().includes(text.toLowerCase()));
+      suggestions.replaceChildren(...results.map((found) => new Option(alias(found) ?? found.formula, found.name)));
+    }, 200);
+  });
+}

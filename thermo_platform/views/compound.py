@@ -1,0 +1,51 @@
+from contextlib import suppress
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from compounds.arrays import load_points
+from compounds.identity.groups import decompose
+from compounds.identity.shorthand import abbreviations
+from compounds.models import Compound, Dataset
+from compounds.views.lists import paginate
+from models_eos.charts.data import coverage_chart, dataset_charts
+from models_eos.physics import InputError
+from models_eos.services.compare import compare
+from models_eos.services.selection import Bound, Selector
+from models_eos.views.comparison import comparison_context
+
+# The model that the page opens with, where the compound has it.
+OPENING_MODEL = "mlir"
+
+
+def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
+    compound = get_object_or_404(Compound, inchikey=inchikey)
+    datasets = list(
+        Dataset.objects.with_details()
+        .filter(components__compound=compound)
+        .order_by("component_count", "property", "-point_count", "id")
+    )
+    points = load_points(datasets)
+    available = Selector([[compound]]).available([compound])
+    usable = {model.id: found for model, found in available.items() if isinstance(found, Bound)}
+    context: dict[str, Any] = {
+        "compound": compound,
+        "aliases": compound.aliases.all(),
+        "ions": [ion | {"abbreviation": next(iter(abbreviations(ion["inchikey"])), "")} for ion in compound.ions],
+        "groups": compound.group_counts.select_related("group"),
+        "uncovered": decompose(compound.smiles, "mlir").problem,
+        "page": paginate(request, datasets, 15),
+        "point_count": sum(dataset.point_count for dataset in datasets),
+        "coverage": coverage_chart(datasets, points),
+        "usable": [(found.model.title, found.parameter_set) for found in usable.values()],
+        "unusable": [model.title for model in available if model.id not in usable],
+    }
+    densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
+    choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *usable) if name in usable]
+    if densities and choices:
+        with suppress(InputError):
+            context |= comparison_context(compare(choices[0], densities, points=points))
+    if "comparison" not in context:
+        context["density_charts"] = dataset_charts(densities, points)
+    return render(request, "compounds/compound.html", context)

@@ -1,0 +1,42 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+
+from compounds.arrays import load_points
+from compounds.formatting import aligned
+from compounds.models import Dataset
+from compounds.properties import PRESSURE
+from compounds.units import display_unit
+from compounds.views.lists import paginate
+from models_eos.charts.data import dataset_charts
+from models_eos.models import ParameterSet
+from models_eos.services.selection import Bound, Selector
+
+
+def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    dataset = get_object_or_404(Dataset.objects.with_details(), pk=pk)
+    points = load_points([dataset])[pk]
+    available = Selector([dataset.compounds]).available(dataset.compounds)
+    page = paginate(request, range(len(points)), 200)
+    has_uncertainty = bool((points.uncertainty >= 0).any())
+    unit = display_unit(dataset.quantity)
+    columns = [
+        points.temperature,
+        *([] if dataset.max_pressure is None else [display_unit(PRESSURE).from_si(points.pressure)]),
+        *(points.mole_fractions.T if dataset.has_composition else []),
+        unit.from_si(points.value),
+        *([points.uncertainty / unit.scale] if has_uncertainty else []),
+    ]
+    context = {
+        "dataset": dataset,
+        "page": page,
+        "rows": zip(*(aligned(column[list(page)].tolist()) for column in columns), strict=True),
+        "charts": dataset_charts([dataset], {pk: points}),
+        "has_uncertainty": has_uncertainty,
+        "models": [
+            (model.id, model.title)
+            for model, found in available.items()
+            if isinstance(found, Bound) and dataset.property in model.properties
+        ],
+        "sets": ParameterSet.objects.with_state().filter(fit__datasets=dataset),
+    }
+    return render(request, "compounds/dataset.html", context)
