@@ -58,7 +58,7 @@ def group_contributions():
     from compounds.identity.groups import decompose
     from compounds.models import Dataset
     from models_eos.models import ParameterSet
-    from models_eos.physics.mlir_gc import ALKYL_GROUPS
+    from models_eos.physics.mlir_gc import unlike_basis
     from models_eos.services.compare import compare
 
     basis = {entry["inchikey"] for entry in ParameterSet.objects.get(default__model="mlir-gc").parameters["basis"]}
@@ -71,8 +71,8 @@ def group_contributions():
         if any(part.problem for part in parts) or {compound.inchikey for compound in compounds} <= basis:
             continue
         comparison = compare("mlir-gc", datasets)
-        if any(sum(n for group, n in part.counts.items() if group not in ALKYL_GROUPS) > 1 for part in parts):
-            kind, aad = "several functional groups (always flagged)", comparison.overall.aad
+        if any(unlike_basis(part.counts) for part in parts):
+            kind, aad = "unlike any basis compound, and flagged", comparison.overall.aad
         else:
             kind, aad = "pure liquids" if len(parts) == 1 else "binary mixtures", comparison.in_range.aad
         if aad is not None:

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html, format_html_join
 
-from .admin_forms import ComponentFormSet, PastePointsForm, PointForm
+from .admin_forms import ComponentForm, ComponentFormSet, PastePointsForm, PointForm
 from .admin_history import TrackedAdmin
 from .fields import as_id
 from .formatting import number, shown, shown_unit, span
@@ -111,6 +111,7 @@ class ComponentInline(admin.TabularInline):
 class ComponentAdmin(TrackedAdmin):
     """Reached from a dataset's page, for the history of its compounds."""
 
+    form = ComponentForm
     fields = ["dataset", "compound"]
     readonly_fields = ["dataset"]
     autocomplete_fields = ["compound"]
@@ -240,11 +241,11 @@ class PointAdmin(TrackedAdmin):
         link = reverse("admin:compounds_dataset_change", args=[point.dataset_id])
         return format_html('<a href="{}">{} #{}</a>', link, point.dataset.quantity.label, point.dataset_id)
 
-    @admin.display(description="T / K", ordering="temperature")
+    @admin.display(description="Temperature / K", ordering="temperature")
     def temperature_k(self, point: Point) -> str:
         return number(point.temperature, 8)
 
-    @admin.display(description="p / MPa", ordering="pressure")
+    @admin.display(description="Pressure / MPa", ordering="pressure")
     def pressure_mpa(self, point: Point) -> str:
         return number(shown(point.pressure, "pressure"), 8)
 

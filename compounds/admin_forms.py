@@ -46,7 +46,7 @@ class PointForm(forms.ModelForm):
         dataset = data.get("dataset") or getattr(self.instance, "dataset", None)
         value, uncertainty = data.pop("value", ""), data.pop("uncertainty", "")
         if dataset is None:
-            return data
+            return data | {"value": 1.0}  # it cannot be read with no property, and the dataset's error says enough
         self.instance.dataset = dataset
         try:
             data["uncertainty"] = parse_quantity(dataset.quantity, uncertainty) if uncertainty else None
@@ -130,6 +130,15 @@ class PastePointsForm(forms.Form):
             point.uncertainty = numbers[size] * unit_of(self.dataset.quantity, data["value_unit"]).scale
         point.check_values()
         return point
+
+
+class ComponentForm(forms.ModelForm):
+    def clean_compound(self) -> Compound:
+        compound, dataset = self.cleaned_data["compound"], self.instance.dataset
+        compounds = dataset.compounds
+        compounds[self.instance.position] = compound
+        dataset.check_compounds(compounds)
+        return compound
 
 
 class ComponentFormSet(forms.BaseInlineFormSet):

@@ -84,7 +84,7 @@ class DatasetFilterSet(django_filters.FilterSet):
     """A dataset passes a limit on T or p if its own range reaches it."""
 
     compound = CompoundFilter(method="by_compound", label="Compound")
-    property = django_filters.ChoiceFilter(choices=property_choices, label="Property", empty_label="Any")
+    property = django_filters.ChoiceFilter(choices=property_choices, label="Property")
     source = django_filters.CharFilter(method="by_source", label="Source (DOI or id)")
     components = CountFilter("component_count", label="Number of compounds")
     temperature_min = QuantityFilter("max_temperature", "gte", quantity=TEMPERATURE, label="T from")

@@ -42,12 +42,18 @@ def fixed(value: Any, decimals: int = 3) -> str:
     return MISSING if _missing(value) else f"{value:z.{decimals}f}".replace("-", "−")
 
 
-def aligned(values: Sequence[float], digits: int = 8) -> list[str]:
-    """A table column with the same decimals in every row: the fewest that lose none of `digits` digits."""
-    texts = [f"{value:.{digits}g}" for value in values if not _missing(value)]
+def aligned(values: Sequence[float], digits: int = 8, *, shared: bool = False) -> list[str]:
+    """A table column with the same decimals in every row: the fewest that lose none of `digits` digits.
+
+    With `shared`, only the largest value keeps that many.
+    """
+    present = [value for value in values if not _missing(value)]
+    texts = [f"{value:.{digits}g}" for value in present]
     if any("e" in text for text in texts):
         return [number(value, digits) for value in values]
     decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    if shared and any(present):
+        decimals = min(decimals, digits - 1 - math.floor(math.log10(max(map(abs, present)))))
     return [fixed(value, decimals) for value in values]
 
 
@@ -60,6 +66,12 @@ def shown(value: Any, quantity: str | Property) -> Any:
 @register.filter
 def shown_unit(quantity: str | Property) -> str:
     return display_unit(_quantity(quantity)).label
+
+
+@register.filter
+def divisor(unit: str) -> str:
+    """A unit as it stands after a slash: K, but (kg/m³)."""
+    return f"({unit})" if "/" in unit or " " in unit else unit
 
 
 @register.filter

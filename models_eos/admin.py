@@ -5,7 +5,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from .models import Job, ParameterSet
-from .models.fit import stale_expression
 from .services.records import make_default
 
 
@@ -24,7 +23,7 @@ class StaleFilter(admin.SimpleListFilter):
         return [("yes", "Edited since the fit")]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
-        return queryset.filter(stale_expression("fit")) if self.value() else queryset
+        return queryset.filter(stale=True) if self.value() else queryset
 
 
 @admin.register(ParameterSet)

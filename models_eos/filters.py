@@ -16,8 +16,8 @@ def model_choices() -> list[tuple[str, str]]:
 
 class ParameterSetFilterSet(django_filters.FilterSet):
     compound = CompoundFilter(method="by_compound", label="Compound")
-    model = django_filters.ChoiceFilter(choices=model_choices, empty_label="Any")
-    origin = django_filters.ChoiceFilter(choices=ParameterSet.Origin.choices, empty_label="Any")
+    model = django_filters.ChoiceFilter(choices=model_choices)
+    origin = django_filters.ChoiceFilter(choices=ParameterSet.Origin.choices)
     is_default = django_filters.BooleanFilter(label="Is the default")
     stale = django_filters.BooleanFilter(label="Is stale")
 

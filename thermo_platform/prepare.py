@@ -22,9 +22,9 @@ def prepare(*, progress: bool = True) -> None:
                 print("Setting up the database ...", file=sys.stderr)
             call_command("migrate", verbosity=0, interactive=False)
         loaded = starter.load_starter(progress=progress)
-        if added := parameters.load_parameter_sets():
-            if progress:
-                print(f"Loaded {added} parameter sets.", file=sys.stderr)
+        added = parameters.load_parameter_sets()
+        if added and progress:
+            print(f"Loaded {added} parameter sets.", file=sys.stderr)
         if loaded or added:
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")

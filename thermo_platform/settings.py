@@ -104,6 +104,7 @@ REST_FRAMEWORK = {
     "EXCEPTION_HANDLER": "models_eos.api.errors.exception_handler",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
+FILTERS_EMPTY_CHOICE_LABEL = "Any"
 SPECTACULAR_SETTINGS = {
     "TITLE": "Thermo Platform API",
     "DESCRIPTION": "Measured and predicted fluid properties. Every number is SI unless a unit is asked for. "

@@ -22,6 +22,7 @@ def structure_svg(smiles: str) -> str:
     canvas = rdMolDraw2D.MolDraw2DSVG(WIDTH, HEIGHT)
     options = canvas.drawOptions()
     options.clearBackground = False
+    options.updateAtomPalette({9: (0.0, 0.5, 0.45), 16: (0.65, 0.5, 0.0), 17: (0.0, 0.55, 0.0)})  # legible on white
     options.fixedBondLength = 38
     rdMolDraw2D.PrepareAndDrawMolecule(canvas, Chem.Mol(molecule(smiles)))
     canvas.FinishDrawing()

@@ -91,14 +91,20 @@ class Reference:
 
         self.by_identifier: dict[str, dict[str, Entry]] = defaultdict(dict)
         self.by_formula: dict[str, dict[str, Entry]] = defaultdict(dict)
+        self.by_stem: dict[str, dict[str, Entry]] = defaultdict(dict)
         for entry in trusted_names(ChemicalMetadataDB(main_db=None).CAS_index.values()):
             for identifier in (entry.inchikey, entry.cas, *map(name_key, entry.names)):
                 self.by_identifier[identifier][entry.inchikey] = entry
+            for stem in filter(None, map(isomer_stem, entry.names)):
+                self.by_stem[stem][entry.inchikey] = entry
             self.by_formula[entry.formula][entry.inchikey] = entry
 
     def find(self, identifier: str) -> list[Entry]:
         """The entries for an InChIKey, a CAS number or a name key."""
         return list(self.by_identifier.get(identifier, {}).values()) if identifier else []
+
+    def with_stem(self, stem: str) -> list[Entry]:
+        return list(self.by_stem.get(stem, {}).values())
 
     def isomers(self, formula: str) -> list[Entry]:
         return list(self.by_formula.get(formula, {}).values())

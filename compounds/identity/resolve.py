@@ -78,9 +78,9 @@ def resolve(text: str) -> Compound:
         return _only(text, isomers)
 
     isomers = _named(Q(stem=key)) if key else []
-    if len(isomers) < 2 and (entries := reference().find(key)):
-        return _only(text, _from_entries(entries))
-    if isomers:
+    if len(isomers) < 2 and (known := _from_entries(reference().find(key))):
+        return _only(text, known)
+    if isomers := _with_outsiders(isomers, reference().with_stem(key)):
         raise AmbiguousError(text, isomers)
     near = near_matches(text)
     hint = f" Did you mean {' or '.join(c.name for c in near[:3])}?" if near else " Try a SMILES or a CAS number."
@@ -109,7 +109,9 @@ def _only(text: str, compounds: Sequence[Compound]) -> Compound:
 
 def _from_structure(text: str, name: str = "") -> Compound:
     structure = parse_structure(text)
-    stored = Compound.objects.filter(Q(inchikey=structure.inchikey) | Q(smiles=text)).first()
+    # The text itself is tried too: for a few delocalised ions, a round trip through RDKit changes the key.
+    stored = Compound.objects.filter(inchikey=structure.inchikey).first()
+    stored = stored or Compound.objects.filter(Q(smiles=text) | Q(inchi=text)).first()
     return stored or Compound.from_structure(structure, name or structure.smiles)
 
 
@@ -119,8 +121,6 @@ def _from_entries(entries: Sequence[Entry]) -> list[Compound]:
         with suppress(StructureError):
             compound = _from_structure(entry.smiles, entry.names[0] if entry.names else "")
             compounds[compound.inchikey] = compound
-    if entries and not compounds:
-        raise UnknownError(f"No usable structure is known for {entries[0].formula}. Give a SMILES.")
     return list(compounds.values())
 
 
@@ -134,8 +134,10 @@ def _by_identifier(text: str, stored: QuerySet[Compound], kind: str) -> Compound
 def _with_formula(formula: str) -> list[Compound]:
     """Isomers outside the catalogue count too: the only one that happens to be stored is no safe guess."""
     stored = list(Compound.objects.filter(formula=formula))
-    if len(stored) > 1:
-        return stored
+    return stored if len(stored) > 1 else _with_outsiders(stored, reference().isomers(formula))
+
+
+def _with_outsiders(stored: list[Compound], entries: Sequence[Entry]) -> list[Compound]:
     known = {compound.inchikey for compound in stored}
-    others = _from_entries([entry for entry in reference().isomers(formula) if entry.inchikey not in known])
-    return stored + [other for other in others if other.inchikey not in known and other.formula == formula]
+    others = _from_entries([entry for entry in entries if entry.inchikey not in known])
+    return stored + [other for other in others if other.inchikey not in known]

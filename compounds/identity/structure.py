@@ -62,8 +62,7 @@ def molecule(text: str) -> Any:
 @lru_cache(maxsize=4096)
 def parse_structure(text: str) -> Structure:
     mol = molecule(text)
-    # An InChI given as such is kept: a round trip through a structure can move a charge and change the key.
-    inchi = text if text.startswith("InChI=1S/") and _is_canonical(text) else Chem.MolToInchi(mol)
+    inchi = Chem.MolToInchi(mol)
     if not inchi:
         raise StructureError(f"'{text[:80]}' has no InChI: every atom must be a definite element.")
     return Structure(
@@ -74,11 +73,6 @@ def parse_structure(text: str) -> Structure:
         molar_mass=round(rdMolDescriptors._CalcMolWt(mol), 6) / 1000,
         charge=Chem.GetFormalCharge(mol),
     )
-
-
-def _is_canonical(inchi: str) -> bool:
-    """Whether the formula and the connections, the first two layers, survive a round trip."""
-    return Chem.MolToInchi(molecule(inchi)).split("/")[:3] == inchi.split("/")[:3]
 
 
 def carbon_atoms(smiles: str) -> int:

@@ -15,7 +15,7 @@ from .tracked import Tracked
 from .validators import cas_number, finite, positive
 
 
-def _constant(help_text: str) -> models.FloatField:
+def _constant(help_text: str) -> Any:
     return models.FloatField(null=True, blank=True, validators=[positive], help_text=help_text)
 
 

@@ -191,8 +191,3 @@ class Component(Tracked):
         with transaction.atomic():
             super().save(*args, **kwargs)
             self.dataset.refresh_derived()
-
-    def clean(self) -> None:
-        others = Component.objects.filter(dataset=self.dataset_id, compound=self.compound_id).exclude(pk=self.pk)
-        if others.exists():
-            raise ValidationError({"compound": "The dataset already has this compound."})

@@ -55,7 +55,7 @@ class PointQuerySet(models.QuerySet["Point"]):
             point.dataset = dataset
             point.reconcile_entry()
         with transaction.atomic():
-            stored = self.bulk_create(points)
+            stored = Point._base_manager.bulk_create(points)
             record_in_bulk(Point, stored, "+", "")
             dataset.refresh_derived()
         return stored
@@ -122,9 +122,10 @@ class Point(Tracked):
         self.full_clean(exclude=["dataset"], validate_unique=False, validate_constraints=False)
 
     def clean(self) -> None:
-        dataset = getattr(self, "dataset", None)
-        if dataset is None:
-            return
+        try:
+            dataset = self.dataset
+        except Dataset.DoesNotExist:
+            return  # the field's own validation reports this
         self._check_not_moved()
         quantity = dataset.quantity
         errors = {}

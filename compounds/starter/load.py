@@ -5,7 +5,7 @@ import gzip
 import json
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -49,19 +49,14 @@ TABLES = (
 )  # fmt: skip
 
 
-def load_starter(*, progress: bool = False, only: Collection[str] | None = None) -> bool:
-    """Load the catalogue unless it is there already. Returns whether anything was done.
-
-    `only` limits the load to these InChIKeys and the datasets among them.
-    """
+def load_starter(*, progress: bool = False) -> bool:
+    """Load the catalogue unless it is there already. Returns whether anything was done."""
     if LoadedFile.objects.filter(name=MARKER).exists():
         return False
     with transaction.atomic():
-        substances = [row for row in _rows("substances.csv") if only is None or row["inchikey"] in only]
-        with tqdm(substances, "Compounds", unit="", disable=not progress) as bar:
+        with tqdm(list(_rows("substances.csv")), "Compounds", unit="", disable=not progress) as bar:
             compounds = _load_compounds(bar)
-        blocks = [(table, rows) for table in TABLES for rows in _blocks(table)
-                  if all(key in compounds for key in table.compounds(rows[0]))]  # fmt: skip
+        blocks = [(table, rows) for table in TABLES for rows in _blocks(table)]
         with tqdm(None, "Points   ", sum(len(rows) for _, rows in blocks), unit="", disable=not progress) as bar:
             for start in range(0, len(blocks), 200):
                 bar.update(_load_datasets(blocks[start : start + 200], compounds))

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
 from compounds.arrays import load_points
+from compounds.formatting import divisor
 from compounds.models import Dataset
 
 
@@ -39,7 +40,7 @@ def csv_response(name: str, columns: Sequence[tuple[str, Iterable[Any] | str]]) 
 
 
 def titled(label: str, unit: str) -> str:
-    return f"{label} / ({unit})" if "/" in unit or " " in unit else f"{label} / {unit}"
+    return f"{label} / {divisor(unit)}"
 
 
 def dataset_csv(request: HttpRequest, pk: int) -> HttpResponse:

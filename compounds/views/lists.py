@@ -44,7 +44,10 @@ def compound_list(request: HttpRequest) -> HttpResponse:
     found = getattr(filters, "found", None)
     context = {"form": filters.form, "page": page, "compounds": with_data_counts(page), "found": found}
     if found and isinstance(found.problem, AmbiguousError):
-        context |= {"ambiguous": True, "outside": [c for c in found.problem.candidates if c.pk is None]}
+        context |= {
+            "candidates": found.problem.candidates,
+            "outside": [c for c in found.problem.candidates if c.pk is None],
+        }
     elif found and found.problem and not page.paginator.count:
         context["suggestions"] = with_data_counts(found.problem.candidates)
     elif found and found.exact and found.exact.pk is None:

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from compounds.api.views import LookupByIdOrKey, by_id_or
 from models_eos import filters
 from models_eos.models import Fit, Job, ParameterSet
-from models_eos.models.fit import stale_expression
+from models_eos.models.fit import with_staleness
 from models_eos.physics import MODELS
 from models_eos.services.compare import compare
 from models_eos.services.fit import FitOptions, fit
@@ -154,9 +154,7 @@ class ParameterSetViewSet(LookupByIdOrKey, viewsets.ReadOnlyModelViewSet):
 class FitViewSet(viewsets.ReadOnlyModelViewSet):
     """Regressions, each with its datasets, covariance and residuals."""
 
-    queryset = (
-        Fit.objects.select_related("parameter_set").prefetch_related("links").annotate(stale=stale_expression("pk"))
-    )
+    queryset = with_staleness(Fit.objects.select_related("parameter_set").prefetch_related("links"), "pk")
     serializer_class = serializers.FitSerializer
     filterset_class = filters.FitFilterSet
 

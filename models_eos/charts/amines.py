@@ -42,7 +42,7 @@ def coefficient_chart(amines: list[Amine], which: str) -> Figure:
         ends = np.array([fit.x.min(), fit.x.max()])
         published = getattr(coefficients(list(amine.published.values()), 1 / ends), which)
         style = {"legendgroup": amine.name, "showlegend": False}
-        traces.append(line(1e3 * ends, factor * published, f"{amine.name}, published", color, **style))
+        traces.append(line(1e3 * ends, factor * published, f"{amine.name}, published", color) | style)
         traces.append(markers(1e3 * fit.x, factor * fit.y, amine.name, color, symbol=symbol, legendgroup=amine.name))
     return figure(traces, "1000 K / <i>T</i>", title)
 

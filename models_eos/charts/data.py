@@ -16,7 +16,7 @@ from models_eos.physics.types import Floats
 from models_eos.services.compare import Comparison, phase_of
 from models_eos.services.selection import Bound
 
-from .figure import CATEGORIES, GREY, RED, Figure, Trace, axis_title, curve, figure, markers, ramp, text
+from .figure import CATEGORIES, GREY, RED, Figure, Trace, axis_title, curve, figure, markers, ramp, text, thinned
 
 MAX_CURVES = 12
 MAX_PANELS = 16
@@ -45,11 +45,13 @@ class Panel:
     @property
     def varies_pressure(self) -> bool:
         known = self.pressure[np.isfinite(self.pressure)]
-        return len(known) > 1 and np.ptp(known) > (0 if self.dataset.property == "gas_solubility" else AMBIENT_SPAN)
+        return len(known) > 1 and float(np.ptp(known)) > (
+            0 if self.dataset.property == "gas_solubility" else AMBIENT_SPAN
+        )
 
     @property
     def varies_composition(self) -> bool:
-        return self.dataset.has_composition and np.ptp(self.fractions[:, 0]) > 1e-3
+        return self.dataset.has_composition and float(np.ptp(self.fractions[:, 0])) > 1e-3
 
 
 def dataset_charts(datasets: Sequence[Dataset], points: dict[int, Points]) -> list[tuple[str, Figure]]:
@@ -107,7 +109,9 @@ def _chart(panel: Panel) -> Figure:
         x, title = panel.temperature, axis_title(TEMPERATURE)
         traces = _temperature_traces(panel, y)
     if (failed := np.isnan(panel.calculated)).any():
-        traces.append(markers(x[failed], y[failed], "model fails", RED, symbol="x-thin-open"))
+        rings = markers(x[failed], y[failed], "model fails", RED, symbol="circle-open")
+        rings["marker"]["size"] += 6
+        traces.append(rings)
     return figure(traces, title, axis_title(quantity), log=bool(y.min() > 0 and y.max() > 200 * y.min()))
 
 
@@ -178,11 +182,9 @@ def coverage_chart(datasets: Sequence[Dataset], points: dict[int, Points]) -> Fi
     # Mixtures first, so that the pure liquid is drawn on top.
     for (quantity, mixed), parts in sorted(kinds.items(), key=lambda item: (not item[0][1], item[0][0].name)):
         t, p = np.concatenate(parts, axis=1)
-        # Thinned in log p, as it is drawn.
-        cells = np.unique(
-            np.column_stack([t[p > 0].round(0), np.log10(p[p > 0]).round(2)]) @ [1, 1j], return_index=True
-        )
-        t, p = t[p > 0][cells[1]], p[p > 0][cells[1]]
+        t, p = t[p > 0], p[p > 0]
+        rows = thinned(t, np.log(p), limit=800)
+        t, p = t[rows], p[rows]
         if len(t):
             place = ("mass_density", "vapor_pressure", "gas_solubility", quantity.name).index(quantity.name)
             color = GREY if mixed and place == 0 else CATEGORIES[place]

@@ -7,9 +7,10 @@ import numpy as np
 from compounds.properties import Property
 from compounds.units import display_unit
 from models_eos.physics.result import EXTRAPOLATED
+from models_eos.physics.types import Floats
 from models_eos.services.compare import Comparison, Series
 
-from .figure import CATEGORIES, GREY, SYMBOLS, Figure, axis_title, figure, markers, text
+from .figure import CATEGORIES, GREY, RED, SYMBOLS, Figure, axis_title, figure, markers, text
 
 MAX_NAMED = 5
 
@@ -42,4 +43,17 @@ def deviation_chart(comparison: Comparison, against: Property) -> Figure:
         for index, (rows, shape) in enumerate(parts):
             legend = {"legendgroup": text(name), "showlegend": not index, "legendrank": 2000 if color == GREY else 1000}
             traces.append(markers(x[rows], y[rows], name, color, symbol=shape, **legend))
-    return figure(traces, axis_title(against), f"Deviation / {text(comparison.deviation_unit)}", zero=True)
+    chart = figure(traces, axis_title(against), f"Deviation / {text(comparison.deviation_unit)}", zero=True)
+    _zoom_past_outliers(chart, np.concatenate([series.deviation for series in comparison.series]))
+    return chart
+
+
+def _zoom_past_outliers(chart: Figure, deviations: Floats) -> None:
+    """One misprinted value would flatten all the others. The chart says how many it opens without."""
+    size = np.abs(deviations[np.isfinite(deviations)])
+    limit = 1.3 * float(np.quantile(size, 0.985)) if len(size) else 0.0
+    if limit and size.max() > 2 * limit:
+        chart["layout"]["yaxis"]["range"] = [-limit, limit]
+        note = f"{(size > limit).sum()} off the scale; double-click to show"
+        place = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "showarrow": False, "bgcolor": "white"}
+        chart["layout"]["annotations"] = [{"text": note, "font": {"size": 11, "color": RED}, **place}]

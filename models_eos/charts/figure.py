@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from compounds.formatting import divisor
 from compounds.properties import Property
 from compounds.units import Unit, display_unit
 from models_eos.physics.types import Floats
@@ -34,7 +35,7 @@ def text(label: str, limit: int = 60) -> str:
 def axis_title(quantity: Property, unit: Unit | None = None) -> str:
     label = (unit or display_unit(quantity)).label
     name = f"<i>{quantity.symbol}</i>" if quantity.name in ("temperature", "pressure") else quantity.label
-    return f"{name} / {text(f'({label})' if '/' in label or ' ' in label else label)}"
+    return f"{name} / {text(divisor(label))}"
 
 
 def ramp(count: int) -> list[str]:
@@ -49,11 +50,11 @@ def numbers(values: Floats | Sequence[float]) -> list[float | None]:
     return [float(f"{value:.7g}") if abs(value) < np.inf else None for value in np.asarray(values).tolist()]
 
 
-def thinned(x: Floats, y: Floats) -> np.ndarray:
+def thinned(x: Floats, y: Floats, limit: int = MAX_MARKERS) -> np.ndarray:
     """The indices to draw. Of markers that would cover each other one is kept, so outliers always show."""
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
     for cells in (600, 300, 150, 75):
-        if len(rows) <= MAX_MARKERS:
+        if len(rows) <= limit:
             break
         i, j = (((v - v.min()) / (np.ptp(v) or 1) * cells).astype(int) for v in (x[rows], y[rows]))
         rows = np.sort(rows[np.unique(i * (cells + 1) + j, return_index=True)[1]])
@@ -101,7 +102,10 @@ def figure(traces: Sequence[Trace], x_title: str, y_title: str, *, zero: bool = 
         "automargin": True,
         "exponentformat": "power",
     }
-    y_axis = {"zeroline": zero, "zerolinecolor": "#4b5865", "type": "log" if log else "linear"}
+    y_axis = {"zeroline": zero, "zerolinecolor": "#4b5865", "type": "linear"}
+    if log:
+        decades = np.ptp(np.log10([y for trace in traces for y in trace["y"] if y and y > 0]))
+        y_axis |= {"type": "log", "dtick": 1 + int(decades) // 7}
     layout = {
         "xaxis": axis | {"title": {"text": x_title, "standoff": 8}},
         "yaxis": axis | y_axis | {"title": {"text": y_title, "standoff": 10}},

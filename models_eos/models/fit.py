@@ -1,6 +1,7 @@
 """The record of a regression."""
 
 from functools import cached_property
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -37,9 +38,9 @@ class Fit(Immutable):
 CHANGED = ~models.Q(fingerprint=models.F("dataset__fingerprint"))
 
 
-def stale_expression(fit: str) -> models.Exists:
-    """Fit.stale for a whole queryset, in which the field `fit` holds the fit's id."""
-    return models.Exists(FitDataset.objects.filter(CHANGED, fit=models.OuterRef(fit)))
+def with_staleness(rows: Any, fit: str) -> Any:
+    """A queryset with `stale` worked out for every row at once. Its field `fit` holds the fit's id."""
+    return rows.annotate(stale=models.Exists(FitDataset.objects.filter(CHANGED, fit=models.OuterRef(fit))))
 
 
 class FitDataset(Immutable):

@@ -10,7 +10,7 @@ from django.urls import reverse
 from compounds.models import Compound
 from models_eos.physics import MODELS, Model
 
-from .fit import Fit, stale_expression
+from .fit import Fit, with_staleness
 from .immutable import Immutable, ImmutableQuerySet
 
 
@@ -23,7 +23,7 @@ class ParameterSetQuerySet(ImmutableQuerySet):
     def with_state(self) -> "ParameterSetQuerySet":
         """With the fit, and with `stale` and `is_default` known, in one query."""
         default = models.Exists(DefaultSet.objects.filter(parameter_set=models.OuterRef("pk")))
-        return self.select_related("fit").annotate(stale=stale_expression("fit"), is_default=default)
+        return with_staleness(self.select_related("fit").annotate(is_default=default), "fit")
 
     def with_details(self) -> "ParameterSetQuerySet":
         components = models.Prefetch("components", SetComponent.objects.select_related("compound"))
@@ -48,7 +48,7 @@ class ParameterSet(Immutable):
     fit = models.OneToOneField(Fit, models.PROTECT, null=True, blank=True, related_name="parameter_set")
     created = models.DateTimeField(auto_now_add=True)
 
-    objects = ParameterSetQuerySet.as_manager()
+    objects = ParameterSetQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["id"]

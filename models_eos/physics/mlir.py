@@ -143,7 +143,7 @@ class Mlir(LiquidModel):
     id = "mlir"
     title = "MLIR"
     summary = "The modified linear isotherm regularity: four constants fitted to one compound's densities."
-    equation = "(Z/n − 1)v² = Aₘn² + Bₘn⁴ρ²,  Aₘ = a₁/(RT) + a₂,  Bₘ = b₁/(RT) + b₂"
+    equation = "(Z/n − 1)v² = Aₘn² + Bₘn⁴ρ²\nAₘ = a₁/(RT) + a₂,  Bₘ = b₁/(RT) + b₂"
     parameters: ClassVar = {
         "n": Parameter("n"),
         "a1_over_r": Parameter("a₁/R", "K L²/mol²", 1e6),
@@ -190,7 +190,7 @@ class Lir(Mlir):
     id = "lir"
     title = "LIR"
     summary = "The linear isotherm regularity: four constants, with the molecule taken as one sphere."
-    equation = "(Z − 1)v² = A + Bρ²,  A = a₁/(RT) + a₂,  B = b₁/(RT) + b₂"
+    equation = "(Z − 1)v² = A + Bρ²\nA = a₁/(RT) + a₂,  B = b₁/(RT) + b₂"
 
     @classmethod
     def group_count(cls, component: Spec) -> float:

@@ -25,6 +25,14 @@ MAX_TEMPERATURE = 369.0  # K: propane, a basis compound, is supercritical above 
 ALKYL_GROUPS = ("CH3", "end-CH2", "mid-CH2")
 
 
+def unlike_basis(groups: dict[str, int]) -> str:
+    """Why a molecule lies outside the basis, where errors of 10 to 50 % occur. Empty if it does not."""
+    functional = sum(count for group, count in groups.items() if group not in ALKYL_GROUPS)
+    if functional > 1:
+        return "it has several functional groups"
+    return "it is too small" if sum(groups.values()) < 3 + functional else ""
+
+
 class GroupBasis:
     """The basis compounds of a parameter set, and the group values that follow from them."""
 
@@ -99,12 +107,8 @@ class MlirGc(LiquidModel):
         )
         super().compute(states, phase, result)
         for component, fraction in zip(self.components, states.mole_fractions.T, strict=True):
-            if sum(count for group, count in component["groups"].items() if group not in ALKYL_GROUPS) > 1:
-                result.flag(
-                    fraction > 0,
-                    f"{component.get('name', 'A component')} has several functional groups, "
-                    "but no basis compound has more than one.",
-                )
+            if reason := unlike_basis(component["groups"]):
+                result.flag(fraction > 0, f"No basis compound is like {component.get('name', 'this one')}: {reason}.")
 
     @classmethod
     def fit_domain(cls, data: Observations) -> Mask:

@@ -28,7 +28,7 @@ class Tait(LiquidModel):
     id = "tait"
     title = "Tait"
     summary = "The customary correlation of compressed-liquid density: up to seven constants for one compound."
-    equation = "ρ = ρ₀ / (1 − C ln[(B + p)/(B + 0.1 MPa)]),  ρ₀ = r₀ + r₁t + r₂t²,  B = b₀ + b₁t + b₂t²,  t = T − Tᵣ"
+    equation = "ρ = ρ₀ / (1 − C ln[(B + p)/(B + 0.1 MPa)])\nρ₀ = r₀ + r₁t + r₂t²\nB = b₀ + b₁t + b₂t²,  t = T − Tᵣ"
     parameters: ClassVar = {
         "reference_temperature": Parameter("Tᵣ", "K"),
         "rho0": Parameter("r₀", "kg/m³"),

@@ -4,7 +4,7 @@ import hashlib
 import json
 import secrets
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -41,7 +41,7 @@ class SetRecord:
 
     @classmethod
     def from_json(cls, entry: dict[str, Any]) -> "SetRecord":
-        return cls(**entry | {"fit": FitRecord(**entry["fit"]) if entry.get("fit") else None})
+        return replace(cls(**entry), fit=FitRecord(**entry["fit"]) if entry.get("fit") else None)
 
     @property
     def model(self) -> str:

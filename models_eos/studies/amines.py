@@ -128,7 +128,10 @@ def predictions(stored: ParameterSet) -> list[Predictions]:
 def prediction_statistics(found: list[Predictions]) -> list[tuple[str, Statistics, Statistics]]:
     """The source's statistics and ours, for each amine and for all."""
     return [
-        (name, *(Statistics.of(np.concatenate([getattr(p, column) for p in parts]))
-                 for column in ("published_deviation", "deviation")))
+        (
+            name,
+            Statistics.of(np.concatenate([part.published_deviation for part in parts])),
+            Statistics.of(np.concatenate([part.deviation for part in parts])),
+        )
         for name, parts in [*((part.name, [part]) for part in found), ("All", found)]
-    ]  # type: ignore[misc]  # fmt: skip
+    ]

@@ -2,13 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from compounds.formatting import number
+from compounds.formatting import aligned, number
 from compounds.properties import PROPERTIES, QUANTITIES
 from compounds.views.downloads import csv_response, titled
 from models_eos.charts.predictions import prediction_chart
+from models_eos.physics.types import Floats
 from models_eos.services.predict import Prediction
 
 from .calculator_form import CalculatorForm
@@ -22,17 +24,15 @@ def calculator(request: HttpRequest) -> HttpResponse:
         if request.GET.get("download") == "csv":
             return _download(prediction)
         columns = _columns(prediction)
-        widths = [prediction.uncertainty.get(name) for name in columns]
+        cells = zip(
+            *(_cells(values, prediction.uncertainty.get(name)) for name, values in columns.items()), strict=True
+        )
         context |= {
             "system": _system(prediction),
             "headings": [(QUANTITIES[name], prediction.units[name].label) for name in columns],
-            "rows": [
-                ([(v[i], w[i] if w is not None and w[i] > 0 else None) for v, w in zip(columns.values(), widths, strict=True)],
-                 prediction.result.status[i], prediction.result.phase[i])
-                for i in range(len(prediction.states))
-            ],
+            "rows": list(zip(cells, prediction.result.status, prediction.result.phase, strict=True)),
             "link": request.build_absolute_uri(),
-        }  # fmt: skip
+        }
         if swept := form.swept():
             drawn = [] if prediction.result.failed.all() else prediction.values
             context["charts"] = [(PROPERTIES[name].label, prediction_chart(prediction, name, swept)) for name in drawn]
@@ -45,6 +45,13 @@ def _columns(prediction: Prediction) -> dict[str, Any]:
     """The states and the values, in the units asked for."""
     states = {n: prediction.units[n].from_si(getattr(prediction.states, n)) for n in ("temperature", "pressure")}
     return states | prediction.values
+
+
+def _cells(values: Floats, widths: Floats | None) -> list[tuple[str, str]]:
+    """Each value as text, with its uncertainty where that is known."""
+    texts = aligned(values.tolist(), 6, shared=True)
+    known = widths if widths is not None else np.full(len(values), np.nan)
+    return [(text, number(width, 2) if width > 0 else "") for text, width in zip(texts, known, strict=True)]
 
 
 def _system(prediction: Prediction) -> str:

@@ -10,6 +10,7 @@ from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
 from compounds.units import Unit
 from models_eos.filters import model_choices
 from models_eos.physics import MODELS, InputError
+from models_eos.physics.types import Floats
 from models_eos.services.predict import Prediction, predict
 
 MAX_COMPOUNDS = 4
@@ -48,6 +49,13 @@ def compound_field(label: str, *, required: bool = False) -> forms.CharField:
 def _unit_field(quantity: Property) -> forms.ChoiceField:
     choices = [(name, Unit(name).label) for name in quantity.units]
     return forms.ChoiceField(choices=choices, widget=forms.Select({"aria-label": f"Unit of {quantity.label.lower()}"}))
+
+
+def _steps(first: float, last: float, count: int) -> Floats:
+    """Even steps. From 0.1 to 100 MPa they are 0.1, 5, 10 ... as in any table, not 0.1, 5.095, 10.09 ..."""
+    steps = np.linspace(0 if 0 < first < 0.1 * last / count else first, last, count)
+    steps[0] = first
+    return steps
 
 
 class CalculatorForm(forms.Form):
@@ -115,7 +123,7 @@ class CalculatorForm(forms.Form):
         others = [(data[name.name], data[x.name]) for name, x in self.mixture_rows() if data[name.name]]
         state = {name: data[name] for name in ("temperature", "pressure")}
         if swept := self.swept():
-            state[swept.name] = np.linspace(data[swept.name], data[f"{swept.name}_end"], data["points"])
+            state[swept.name] = _steps(data[swept.name], data[f"{swept.name}_end"], data["points"])
         try:
             return predict(
                 [data["compound"], *(name for name, _ in others)],

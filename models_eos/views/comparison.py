@@ -76,7 +76,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
             return _download(comparison)
         systems = list(dict.fromkeys(series.dataset.system_name for series in comparison.series))
         largest = sorted(comparison.series, key=lambda series: -len(series.points))
-        context |= comparison_context(comparison) | {"systems": systems, "page": paginate(request, largest)}
+        context |= comparison_context(comparison) | {"systems": systems, "page": paginate(request, largest, 25)}
     return render(request, "models_eos/comparison.html", context, status=400 if form.errors else 200)
 
 

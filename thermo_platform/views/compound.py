@@ -39,7 +39,7 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model.title, found.parameter_set) for found in usable.values()],
-        "unusable": [model.title for model in available if model.id not in usable],
+        "unfitted_models": [model.title for model in available if model.id not in usable and not model.group_scheme],
     }
     densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
     choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *usable) if name in usable]

@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: run test lint benchmark parameters dev
+
+run: $(VENV)/.run
+	$(BIN)/thermo-platform serve --host $(HOST) --port $(PORT)
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	THERMO_DATA_DIR=$(VENV)/scratch $(BIN)/mypy
+
+benchmark: $(VENV)/.test
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.accuracy
+
+# In a database of its own, so that local edits cannot leak into what ships.
+parameters: $(VENV)/.run
+	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
+		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate
+
+dev: $(VENV)/.dev
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing the dependencies. This takes a minute or two, once."
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/.test $(VENV)/.dev: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/python
+	$(INSTALL) --editable '.[$*]'
+	@touch $(VENV)/.run $(VENV)/.test $@

@@ -1,0 +1,134 @@
+"""Speed with the whole catalogue loaded: `python -m benchmarks.speed`.
+
+Requests go over loopback to `thermo-platform serve`, one at a time.
+"""
+
+import http.client
+import json
+import random
+import re
+import subprocess
+import time
+from urllib.parse import quote
+
+import numpy as np
+
+from .common import MANAGE, installation, table
+
+STATES = 1_000_000
+REQUESTS = 200
+
+
+def best_time(work, repeats=5):
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def models():
+    from CoolProp.CoolProp import PropsSI
+
+    from compounds.identity.resolve import resolve
+    from models_eos.services.selection import Selector
+
+    rng = np.random.default_rng(0)
+    t, p = rng.uniform(295, 360, STATES), rng.uniform(1e6, 1e8, STATES)
+    peer = 20_000 / best_time(lambda: PropsSI("D", "T", t[:20_000], "P", p[:20_000], "Heptane"), 3)
+    rows = []
+    heptane = [resolve("heptane")]
+    for kind, bound in Selector([heptane]).available(heptane).items():
+        one, every = (
+            STATES / best_time(lambda names=names, model=bound.model: model.evaluate(names, t, p))
+            for names in (["mass_density"], kind.properties)
+        )
+        rows.append([kind.id, f"{one / 1e6:.1f}", f"{every / 1e6:.1f}", f"{one / peer:.0f}"])
+    table(
+        f"Heptane on one core, in million states a second. CoolProp's reference equation does {peer / 1e6:.3f}.",
+        ["model", "density", "all five properties", "density, times CoolProp"],
+        rows,
+    )
+
+
+def cases():
+    """For each kind of request, (path, body) pairs spread over the catalogue."""
+    from django.db.models import Sum
+
+    from compounds.models import Compound, Dataset, Group
+    from models_eos.models import ParameterSet
+
+    def sample(rows):
+        return random.Random(0).choices(list(rows), k=REQUESTS)
+
+    def prediction(component):
+        body = {"components": [component], "properties": ["mass_density"], "temperature": 320, "pressure": 1e7}
+        return "/api/v1/predict/", json.dumps(body)
+
+    compounds = sample(Compound.objects.all())
+    fitted = sample(Compound.objects.filter(set_components__parameter_set__model="tait"))
+    largest = list(Compound.objects.annotate(n=Sum("components__dataset__point_count", default=0)).order_by("-n")[:10])
+    big = list(Dataset.objects.order_by("-point_count")[:5])
+    pages = {
+        "home": ["/"] * 50,
+        "search by name": [f"/compounds/?search={quote(c.name)}" for c in compounds],
+        "search with a typo": [f"/compounds/?search={quote(c.name[:-2] + 'q')}" for c in compounds],
+        "compound": [c.get_absolute_url() for c in compounds],
+        "compound, the ten with most data": [c.get_absolute_url() for c in largest] * 5,
+        "dataset list": [f"/datasets/?page={page}" for page in sample(range(1, 260))],
+        "dataset": [d.get_absolute_url() for d in sample(Dataset.objects.all())],
+        "dataset, the five largest": [d.get_absolute_url() for d in big] * 10,
+        "group": [g.get_absolute_url() for g in Group.objects.all()] * 5,
+        "parameter set": [s.get_absolute_url() for s in sample(ParameterSet.objects.only("key"))],
+        "comparison": [f"/compare/?compound={c.inchikey}" for c in fitted],
+        "amine study": ["/studies/amines/"] * 20,
+        "admin, 10,245 points": [
+            f"/admin/compounds/{url}" for url in (f"dataset/{big[0].pk}/change/", f"point/?dataset={big[0].pk}")
+        ]
+        * 20,
+    }
+    chains = ("C" * n + end for n in range(4, 44) for end in ("N", "O", "C(C)N", "C(C)=O", "C(=O)O"))
+    return {name: [(path, None) for path in paths] for name, paths in pages.items()} | {
+        "one-state prediction, by name": [prediction(c.name) for c in fitted],
+        "one-state prediction, new SMILES": [prediction(smiles) for smiles in chains],
+    }
+
+
+def staff_cookie():
+    from django.contrib.auth.models import User
+    from django.test import Client
+
+    client = Client()
+    client.force_login(User.objects.create_superuser("benchmark"))
+    return f"sessionid={client.cookies['sessionid'].value}"
+
+
+def requests():
+    work, cookie, rows = cases(), staff_cookie(), []
+    with subprocess.Popen([*MANAGE, "serve", "--port=0"], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            port = int(re.search(r":(\d+)/", server.stdout.readline())[1])
+            for name, calls in work.items():
+                headers = {"Content-Type": "application/json"} | ({"Cookie": cookie} if "admin" in name else {})
+                times = []
+                for path, body in calls:
+                    start = time.perf_counter()
+                    link = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+                    link.request("POST" if body else "GET", path, body, headers)
+                    response = link.getresponse()
+                    response.read()
+                    link.close()
+                    times.append(1000 * (time.perf_counter() - start))
+                    assert response.status == 200, (path, body, response.status)
+                rows.append([name, len(times), *(f"{value:.0f}" for value in np.percentile(times, [50, 95]))])
+        finally:
+            server.terminate()
+    table("Response times", ["request", "count", "median / ms", "95th percentile / ms"], rows)
+
+
+if __name__ == "__main__":
+    with installation() as seconds:
+        print(f"The first load took {seconds:.0f} s, from starting Python to the last parameter set.")
+        models()
+        requests()
