@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from django.db import connection
 from django.db.models import TextField
 from django.db.models.functions import Cast
 from numpy.typing import NDArray
@@ -29,7 +30,9 @@ class Points:
 
 def load_points(datasets: Sequence[Dataset]) -> dict[int, Points]:
     """The points of each dataset, by its id, from one query."""
-    rows = list(
+    if not datasets:
+        return {}
+    query = (
         Point.objects.filter(dataset__in=[dataset.pk for dataset in datasets])
         .order_by("dataset_id", "id")
         # As text, the compositions of a dataset are decoded in one call instead of one each.
@@ -37,6 +40,9 @@ def load_points(datasets: Sequence[Dataset]) -> dict[int, Points]:
             "dataset_id", "id", "temperature", "pressure", "value", "uncertainty", Cast("mole_fractions", TextField())
         )
     )
+    with connection.cursor() as cursor:  # the ORM's own row loop takes as long as the query
+        cursor.execute(*query.query.sql_with_params())
+        rows = cursor.fetchall()
     *columns, compositions = zip(*rows, strict=True) if rows else [()] * 7
     owner, ids, *numbers = np.array(columns, dtype=float)
     found = {}

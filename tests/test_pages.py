@@ -197,7 +197,7 @@ def test_query_counts_do_not_grow_with_the_rows(client, few, many):
         with CaptureQueriesContext(connection) as queries:
             assert client.get(url).status_code == 200
         counts.append(len(queries))
-    assert counts[0] == counts[1] <= 10
+    assert counts[0] == counts[1] <= 11
 
 
 def test_health_waits_for_the_catalogue(client):

@@ -1,5 +1,6 @@
 """The production web server."""
 
+import gc
 import socket
 from collections.abc import Callable
 from typing import Any
@@ -50,4 +51,7 @@ class Server(BaseApplication):
         abbreviations("")
         reference()
         connections.close_all()
+        # Otherwise the collector walks all of that in the middle of a request, which takes 150 ms.
+        gc.collect()
+        gc.freeze()
         return application

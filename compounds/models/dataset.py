@@ -26,8 +26,19 @@ SUMMARY_FIELDS = (
 class DatasetQuerySet(models.QuerySet["Dataset"]):
     def with_details(self) -> "DatasetQuerySet":
         """With the source and the compounds, in a fixed number of queries."""
-        components = models.Prefetch("components", Component.objects.select_related("compound"))
+        # A plain list in place of a queryset for each dataset, which would double the time.
+        components = models.Prefetch("components", Component.objects.select_related("compound"), "_components")
         return self.select_related("source").prefetch_related(components)
+
+    def of_compound(self, compound: Compound) -> list["Dataset"]:
+        """Its datasets, pure first. Only these know their compounds, which takes no query."""
+        found = self.select_related("source").filter(components__compound=compound)
+        datasets: list[Any] = list(found.order_by("component_count", "property", "-point_count", "id"))
+        alone = [Component(compound=compound)]
+        for dataset in datasets:
+            if dataset.component_count == 1:
+                dataset.__dict__["_components"] = alone
+        return datasets
 
     def of_system(self, compounds: Sequence[Compound]) -> "DatasetQuerySet":
         """The datasets of exactly these compounds, in any order."""
@@ -107,7 +118,10 @@ class Dataset(Tracked):
 
     @builtins.property
     def compounds(self) -> list[Compound]:
-        return [component.compound for component in self.components.all()] if self.pk else []
+        components = self.__dict__.get("_components")
+        if components is None:
+            components = self.components.select_related("compound") if self.pk else []
+        return [component.compound for component in components]
 
     @builtins.property
     def system_name(self) -> str:
@@ -145,7 +159,7 @@ class Dataset(Tracked):
                 if not self.components.filter(position=position, compound=compound).exists():
                     self.components.update_or_create(position=position, defaults={"compound": compound})
             self.components.filter(position__gte=len(compounds)).delete()
-            getattr(self, "_prefetched_objects_cache", {}).pop("components", None)
+            self.__dict__.pop("_components", None)
             self.refresh_derived()
 
     def summarize(self, inchikeys: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -14,6 +14,7 @@ from compounds.formatting import divisor
 from compounds.properties import Property
 from compounds.units import Unit, display_unit
 from models_eos.physics.types import Floats
+from models_eos.services.predict import nullable
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -23,7 +24,7 @@ CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", 
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon", "star")
 COLD_TO_HOT = ("#253494", "#1d7fc0", "#1fa38f", "#7fae2e", "#e59a12", "#d9482b", "#8f1337")
 GREY, RED = "#a9b3bf", "#c1121f"
-MAX_MARKERS = 3000
+MAX_MARKERS = 1500
 
 
 def text(label: str, limit: int = 60) -> str:
@@ -47,13 +48,17 @@ def ramp(count: int) -> list[str]:
 
 
 def numbers(values: Floats | Sequence[float]) -> list[float | None]:
-    return [float(f"{value:.7g}") if abs(value) < np.inf else None for value in np.asarray(values).tolist()]
+    """To seven significant digits, which halves the size of a page."""
+    array = np.asarray(values, dtype=float)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** np.clip(6 - np.floor(np.log10(np.abs(array))), 0, 22)
+        return nullable(np.round(array * scale) / scale)
 
 
 def thinned(x: Floats, y: Floats, limit: int = MAX_MARKERS) -> np.ndarray:
     """The indices to draw. Of markers that would cover each other one is kept, so outliers always show."""
     rows = np.flatnonzero(np.isfinite(x) & np.isfinite(y))
-    for cells in (600, 300, 150, 75):
+    for cells in (600, 300, 150, 75, 40):
         if len(rows) <= limit:
             break
         i, j = (((v - v.min()) / (np.ptp(v) or 1) * cells).astype(int) for v in (x[rows], y[rows]))

@@ -21,11 +21,10 @@ OPENING_MODEL = "mlir"
 
 def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
     compound = get_object_or_404(Compound, inchikey=inchikey)
-    datasets = list(
-        Dataset.objects.with_details()
-        .filter(components__compound=compound)
-        .order_by("component_count", "property", "-point_count", "id")
-    )
+    datasets = Dataset.objects.of_compound(compound)
+    page = paginate(request, datasets, 15)
+    listed = Dataset.objects.with_details().in_bulk([dataset.pk for dataset in page])
+    page.object_list = [listed[dataset.pk] for dataset in page]
     points = load_points(datasets)
     available = Selector([[compound]]).available([compound])
     usable = {model.id: found for model, found in available.items() if isinstance(found, Bound)}
@@ -35,7 +34,7 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "ions": [ion | {"abbreviation": next(iter(abbreviations(ion["inchikey"])), "")} for ion in compound.ions],
         "groups": compound.group_counts.select_related("group"),
         "uncovered": decompose(compound.smiles, "mlir").problem,
-        "page": paginate(request, datasets, 15),
+        "page": page,
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model.title, found.parameter_set) for found in usable.values()],
