@@ -113,8 +113,8 @@ class PastePointsForm(forms.Form):
             raise ValidationError({"rows": problems[:MAX_ERRORS]})
 
     def _point(self, text: str) -> Point:
-        # Each tab or semicolon ends a cell, so an empty cell is an error instead of shifting the columns.
-        cells = re.split(r" *[\t;] *| +", text.strip(" ").rstrip("\t; "))
+        # Spaces separate cells only where nothing else does, so neither an empty cell nor "1 000.5" shifts the columns.
+        cells = re.split(r"[\t;]" if re.search(r"[\t;]", text) else " +", text.strip(" ").rstrip("\t; "))
         numbers = [_number(cell) for cell in cells]
         size, data = len(self.columns), self.cleaned_data
         if len(numbers) not in (size, size + 1):

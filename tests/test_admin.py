@@ -66,9 +66,9 @@ def test_entering_a_mixture_dataset_with_its_points(admin_client):
     assert dataset.system_name == "hexane + decane"
 
     refused = admin_client.post(
-        paste, UNITS | {"rows": "25 0.1 0.25 0.71\n25\t\t0.25\t0.7\n25 0.1 1.25 0.7\n25 0,1 0.2 0.7"}
+        paste, UNITS | {"rows": "25 0.1 0.25 0.71\n25\t\t0.25\t0.7\n25 0.1 1.25 0.7\n25 0,1 0.2 0.7\n25;1;0.2;1 000.5"}
     )
-    assert [error[:6] for error in refused.context["form"].errors["rows"]] == ["Line 2", "Line 3", "Line 4"]
+    assert [error[:6] for error in refused.context["form"].errors["rows"]] == ["Line 2", "Line 3", "Line 4", "Line 5"]
     assert not dataset.points.exists()
     admin_client.post(paste, UNITS | {"rows": "25 0.1 0.25 0.71\n\n50\t10\t0.5\t0.69\t0.001\r\n"})
     point = dataset.points.last()

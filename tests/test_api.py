@@ -35,6 +35,11 @@ def test_lists_are_public_and_paginated(api, route):
         assert api.get(f"{V1}{route}/{item['id']}/").json() == item
 
 
+@pytest.mark.parametrize("route", [*LISTS, "predict", "deviations", "datasets/1/points"])
+def test_every_route_answers_options(staff_api, route):
+    assert staff_api.options(f"{V1}{route}/").status_code == 200
+
+
 def test_search_and_suggestions(api):
     first = api.get(f"{V1}compounds/", {"search": "[bmim][BF4]"}).json()["results"][0]
     assert [ion["charge"] for ion in first["ions"]] == [1, -1]

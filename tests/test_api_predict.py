@@ -104,6 +104,7 @@ def test_a_doubtful_state_is_never_silent(ask, changes, status, reason):
         ({**MIXTURE, "model": "mlir"}, "components", "pure fluids only"),
         ({"temperature": float("nan")}, "temperature", "finite"),
         ({"temperature": "NaN"}, "temperature", "finite"),
+        ({"temperature": "\ud800"}, "temperature", "finite"),
         ({"temperature": -5}, "temperature", "above 0 K"),
         ({"temperature": 10**400}, "temperature", "number"),
         ({"temperature": True}, "temperature", "number"),

@@ -102,6 +102,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "compounds.api.base.Pagination",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "models_eos.api.errors.exception_handler",
+    "UNICODE_JSON": False,  # an error may quote text that UTF-8 cannot encode
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 FILTERS_EMPTY_CHOICE_LABEL = "Any"

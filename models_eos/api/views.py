@@ -85,6 +85,7 @@ class PredictViewSet(PublicViewSet):
 
     authentication_classes: list[Any] = []
     pagination_class = None
+    serializer_class = requests.PredictSerializer
 
     @extend_schema(
         operation_id="predict_state",
