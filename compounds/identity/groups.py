@@ -69,7 +69,7 @@ def decompose(smiles: str, scheme: str) -> Decomposition:
     if left:
         shown = ", ".join(_describe(atom) for atom in left[:6])
         more = f" and {len(left) - 6} more" if len(left) > 6 else ""
-        problem = f"no group covers {shown}{more} of {smiles}"
+        problem = f"no group covers {shown}{more} in the SMILES {smiles}"
     elif "." in smiles:
         problem = "it is a salt or a complex, not one molecule"
     elif any(atom.GetIsotope() for atom in mol.GetAtoms()):
