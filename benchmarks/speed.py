@@ -39,12 +39,12 @@ def models():
     peer = 20_000 / best_time(lambda: PropsSI("D", "T", t[:20_000], "P", p[:20_000], "Heptane"), 3)
     rows = []
     heptane = [resolve("heptane")]
-    for kind, bound in Selector([heptane]).available(heptane).items():
+    for name, bound in Selector([heptane]).available(heptane).items():
         one, every = (
             STATES / best_time(lambda names=names, model=bound.model: model.evaluate(names, t, p))
-            for names in (["mass_density"], kind.properties)
+            for names in (["mass_density"], bound.model.properties)
         )
-        rows.append([kind.id, f"{one / 1e6:.1f}", f"{every / 1e6:.1f}", f"{one / peer:.0f}"])
+        rows.append([name, f"{one / 1e6:.1f}", f"{every / 1e6:.1f}", f"{one / peer:.0f}"])
     table(
         f"Heptane on one core, in million states a second. CoolProp's reference equation does {peer / 1e6:.3f}.",
         ["model", "density", "all five properties", "density, times CoolProp"],

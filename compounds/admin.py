@@ -125,6 +125,14 @@ class ComponentAdmin(TrackedAdmin):
     has_delete_permission = has_add_permission
 
 
+def _dataset_search(text: str) -> Q:
+    """Matches a dataset by its number, a compound, or its source's DOI or title."""
+    if pk := as_id(text.lstrip("#")):
+        return Q(pk=pk)
+    about = Component.objects.filter(compound__in=search(text).matches.order_by()).values("dataset")
+    return Q(pk__in=about) | Q(source__doi__contains=normalize_doi(text)) | Q(source__title__icontains=text)
+
+
 @admin.register(Dataset)
 class DatasetAdmin(TrackedAdmin):
     """The points are not inlines: a form for each of 10,000 would take minutes to open."""
@@ -144,13 +152,7 @@ class DatasetAdmin(TrackedAdmin):
         return Dataset.objects.with_details().order_by("-id")
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
-        if not search_term:
-            return queryset, False
-        if pk := as_id(search_term.lstrip("#")):
-            return queryset.filter(pk=pk), False
-        about = Component.objects.filter(compound__in=search(search_term).matches.order_by()).values("dataset")
-        cited = Q(source__doi__contains=normalize_doi(search_term)) | Q(source__title__icontains=search_term)
-        return queryset.filter(Q(pk__in=about) | cited), False
+        return (queryset.filter(_dataset_search(search_term)) if search_term else queryset), False
 
     @admin.display(description="T / K")
     def temperatures(self, dataset: Dataset) -> str:
@@ -212,10 +214,7 @@ class PointAdmin(TrackedAdmin):
 
     def get_search_results(self, request: HttpRequest, queryset: QuerySet, search_term: str) -> tuple[QuerySet, bool]:
         if search_term:
-            found, _ = DatasetAdmin(Dataset, self.admin_site).get_search_results(
-                request, Dataset.objects.all(), search_term
-            )
-            queryset = queryset.filter(dataset__in=found)
+            queryset = queryset.filter(dataset__in=Dataset.objects.filter(_dataset_search(search_term)))
         return queryset, False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Point | None = None) -> list[str]:

@@ -18,6 +18,10 @@ class CompoundFilter(django_filters.Filter):
 
     field_class = CompoundField
 
+    def filter(self, qs: QuerySet, value: Compound | None) -> QuerySet:
+        """A substance outside the catalogue has no id, and matches nothing."""
+        return qs if value is None else super().filter(qs, value.pk or 0)
+
 
 class QuantityFilter(django_filters.Filter):
     field_class = QuantityField
@@ -61,7 +65,7 @@ class GroupFilterSet(django_filters.FilterSet):
 class SourceFilterSet(django_filters.FilterSet):
     search = django_filters.CharFilter(method="by_search", label="Part of the DOI, the title or the authors")
     doi = django_filters.CharFilter(method="by_doi")
-    compound = CompoundFilter(method="by_compound")
+    compound = CompoundFilter("datasets__components__compound", distinct=True, label="Compound")
     year = CountFilter()
 
     def by_search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
@@ -72,9 +76,6 @@ class SourceFilterSet(django_filters.FilterSet):
     def by_doi(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(doi=normalize_doi(value))
 
-    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
-        return queryset.filter(pk__in=Component.objects.filter(compound=value.pk or 0).values("dataset__source"))
-
     class Meta:
         model = Source
         fields: list[str] = []
@@ -83,7 +84,7 @@ class SourceFilterSet(django_filters.FilterSet):
 class DatasetFilterSet(django_filters.FilterSet):
     """A dataset passes a limit on T or p if its own range reaches it."""
 
-    compound = CompoundFilter(method="by_compound", label="Compound")
+    compound = CompoundFilter("components__compound", label="Compound")
     property = django_filters.ChoiceFilter(choices=property_choices, label="Property")
     source = django_filters.CharFilter(method="by_source", label="Source (DOI or id)")
     components = CountFilter("component_count", label="Number of compounds")
@@ -95,9 +96,6 @@ class DatasetFilterSet(django_filters.FilterSet):
     class Meta:
         model = Dataset
         fields = ["kind", "grade", "phase"]
-
-    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
-        return queryset.filter(components__compound=value.pk or 0)
 
     def by_source(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(source_condition(value))

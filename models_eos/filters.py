@@ -1,10 +1,8 @@
 """Filter sets, shared by the pages and the API."""
 
 import django_filters
-from django.db.models import QuerySet
 
 from compounds.filters import CompoundFilter, CountFilter
-from compounds.models import Compound
 
 from .models import Fit, Job, ParameterSet
 from .physics import MODELS
@@ -15,7 +13,7 @@ def model_choices() -> list[tuple[str, str]]:
 
 
 class ParameterSetFilterSet(django_filters.FilterSet):
-    compound = CompoundFilter(method="by_compound", label="Compound")
+    compound = CompoundFilter("components__compound", label="Compound")
     model = django_filters.ChoiceFilter(choices=model_choices)
     origin = django_filters.ChoiceFilter(choices=ParameterSet.Origin.choices)
     is_default = django_filters.BooleanFilter(label="Is the default")
@@ -25,12 +23,9 @@ class ParameterSetFilterSet(django_filters.FilterSet):
         model = ParameterSet
         fields: list[str] = []
 
-    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
-        return queryset.filter(components__compound=value.pk or 0)
-
 
 class FitFilterSet(django_filters.FilterSet):
-    compound = CompoundFilter(method="by_compound")
+    compound = CompoundFilter("parameter_set__components__compound", label="Compound")
     model = django_filters.ChoiceFilter(choices=model_choices)
     dataset = CountFilter("links__dataset", label="Used the dataset with this id")
     stale = django_filters.BooleanFilter(label="Is stale")
@@ -38,9 +33,6 @@ class FitFilterSet(django_filters.FilterSet):
     class Meta:
         model = Fit
         fields: list[str] = []
-
-    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
-        return queryset.filter(parameter_set__components__compound=value.pk or 0)
 
 
 class JobFilterSet(django_filters.FilterSet):

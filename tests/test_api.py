@@ -69,6 +69,12 @@ def test_a_bad_filter_names_itself(api, query):
     assert (response.status_code, list(response.json())) == (400, list(query))
 
 
+@pytest.mark.parametrize(("route", "count"), [("sources", 5), ("datasets", 5), ("parameter-sets", 4), ("fits", 3)])
+def test_the_compound_filter(api, route, count):
+    counts = [api.get(f"{V1}{route}/", {"compound": name}).json()["count"] for name in ("hexylamine", "CCCCCCCCCN")]
+    assert counts == [count, 0]
+
+
 def test_points_with_limits(api, hexylamine_data):
     url = f"{V1}datasets/{hexylamine_data.pk}/points/"
     [point] = api.get(url, {"temperature_min": 303, "temperature_max": 304, "pressure_max": 1e5}).json()["results"]

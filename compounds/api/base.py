@@ -2,7 +2,6 @@
 
 from typing import IO, Any
 
-from django.core.exceptions import ValidationError as DjangoValidationError
 from django.db import models, transaction
 from rest_framework import serializers
 from rest_framework.exceptions import ParseError
@@ -28,12 +27,9 @@ class Pagination(PageNumberPagination):
     max_page_size = 10_000
 
 
-def clean(instance: models.Model, exclude: list[str] | None = None) -> None:
-    """The model's own validation, which the admin runs too."""
-    try:
-        instance.full_clean(exclude=exclude)
-    except DjangoValidationError as error:
-        raise serializers.ValidationError(serializers.as_serializer_error(error)) from error
+def clean(instance: models.Model) -> None:
+    """The model's own validation, which the admin runs too. The exception handler makes a 400 of its error."""
+    instance.full_clean(exclude=[field.name for field in instance._meta.fields if not field.editable])
 
 
 class CleanedSerializer(serializers.ModelSerializer):
@@ -49,7 +45,7 @@ class CleanedSerializer(serializers.ModelSerializer):
         related = {name: validated_data.pop(name) for name in self.related if name in validated_data}
         for name, value in validated_data.items():
             setattr(instance, name, value)
-        clean(instance, [field.name for field in instance._meta.fields if not field.editable])
+        clean(instance)
         instance.save()
         self.save_related(instance, related)
         return instance

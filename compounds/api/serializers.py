@@ -54,7 +54,7 @@ class CompoundSerializer(CleanedSerializer):
             for name in related["aliases"]:
                 if not instance.aliases.filter(name=name).exists():
                     alias = Alias(compound=instance, name=name)
-                    clean(alias, ["key", "stem"])
+                    clean(alias)
                     alias.save()
 
 

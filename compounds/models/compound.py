@@ -4,7 +4,7 @@ from itertools import product
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import models, transaction
+from django.db import models
 from django.urls import reverse
 
 from compounds.identity.names import isomer_stem, name_key
@@ -19,10 +19,27 @@ def _constant(help_text: str) -> Any:
     return models.FloatField(null=True, blank=True, validators=[positive], help_text=help_text)
 
 
-class Compound(Tracked):
-    """A substance. Its identity is its InChIKey, which follows from the structure, as do the formula and ions."""
+class Named(Tracked):
+    """A name, with the two forms that it is looked up by."""
 
     name = models.CharField(max_length=300)
+    key = models.TextField(db_index=True, editable=False)
+    stem = models.TextField(db_index=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.index_name()
+        super().save(*args, **kwargs)
+
+    def index_name(self) -> None:
+        self.key, self.stem = name_key(self.name), isomer_stem(self.name)
+
+
+class Compound(Named):
+    """A substance. Its identity is its InChIKey, which follows from the structure, as do the formula and ions."""
+
     smiles = models.CharField("SMILES", max_length=MAX_LENGTH, help_text="The structure, as a SMILES or an InChI.")
     inchikey = models.CharField("InChIKey", max_length=27, unique=True, editable=False)
     inchi = models.TextField("InChI", editable=False)
@@ -36,8 +53,6 @@ class Compound(Tracked):
     acentric_factor = models.FloatField(null=True, blank=True, validators=[finite])
     melting_temperature = _constant("K")
     notes = models.TextField(blank=True)
-    key = models.TextField(db_index=True, editable=False)
-    stem = models.TextField(db_index=True, editable=False)
 
     class Meta:
         ordering = ["name", "id"]
@@ -47,10 +62,7 @@ class Compound(Tracked):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._follow_structure()
-        self.index_name()
-        with transaction.atomic():
-            super().save(*args, **kwargs)
-            self.refresh_derived()
+        super().save(*args, **kwargs)
 
     def get_absolute_url(self) -> str:
         return reverse("compound", args=[self.inchikey])
@@ -67,9 +79,6 @@ class Compound(Tracked):
         self.smiles, self.inchi, self.inchikey = structure.smiles, structure.inchi, structure.inchikey
         self.formula, self.molar_mass = structure.formula, structure.molar_mass
         self.ions = find_ions(structure.smiles)
-
-    def index_name(self) -> None:
-        self.key, self.stem = name_key(self.name), isomer_stem(self.name)
 
     def _follow_structure(self) -> None:
         """Derive the identity from a new or changed SMILES, unless that would relabel stored data."""
@@ -111,13 +120,10 @@ class Compound(Tracked):
         return [f"[{c}][{a}]" for c, a in product(*(abbreviations(ion["inchikey"]) for ion in self.ions))]
 
 
-class Alias(Tracked):
+class Alias(Named):
     """Another name. One name may belong to several compounds; it is then ambiguous."""
 
     compound = models.ForeignKey(Compound, models.CASCADE, related_name="aliases")
-    name = models.CharField(max_length=300)
-    key = models.TextField(db_index=True, editable=False)
-    stem = models.TextField(db_index=True, editable=False)
 
     class Meta:
         ordering = ["id"]
@@ -126,13 +132,6 @@ class Alias(Tracked):
 
     def __str__(self) -> str:
         return self.name
-
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        self.index_name()
-        super().save(*args, **kwargs)
-
-    def index_name(self) -> None:
-        self.key, self.stem = name_key(self.name), isomer_stem(self.name)
 
     def clean(self) -> None:
         if self.name and not name_key(self.name):

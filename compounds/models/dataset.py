@@ -104,11 +104,6 @@ class Dataset(Tracked):
     def __str__(self) -> str:
         return f"{self.quantity.label if self.property else 'Dataset'} of {self.system_name} (#{self.pk})"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        with transaction.atomic():
-            super().save(*args, **kwargs)
-            self.refresh_derived()
-
     def get_absolute_url(self) -> str:
         return reverse("dataset", args=[self.pk])
 
@@ -201,7 +196,5 @@ class Component(Tracked):
     def __str__(self) -> str:
         return f"{self.compound} in dataset #{self.dataset_id}"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        with transaction.atomic():
-            super().save(*args, **kwargs)
-            self.dataset.refresh_derived()
+    def refresh_derived(self) -> None:
+        self.dataset.refresh_derived()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import models, transaction
+from django.db import models
 from django.urls import reverse
 
 from compounds.identity.groups import SCHEMES, count_matches, pattern
@@ -31,11 +31,9 @@ class Group(Tracked):
     def __str__(self) -> str:
         return f"{self.label} ({self.name})"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
-        with transaction.atomic():
-            super().save(*args, **kwargs)
-            self.compound_counts.all().delete()
-            CompoundGroup.objects.bulk_create(CompoundGroup.find(Compound.objects.only("smiles"), [self]))
+    def refresh_derived(self) -> None:
+        self.compound_counts.all().delete()
+        CompoundGroup.objects.bulk_create(CompoundGroup.find(Compound.objects.only("smiles"), [self]))
 
     def get_absolute_url(self) -> str:
         return reverse("group", args=[self.pk])

@@ -87,16 +87,17 @@ class Point(Tracked):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.reconcile_entry()
-        with transaction.atomic():
-            self._check_not_moved()
-            super().save(*args, **kwargs)
-            self.dataset.refresh_derived()
+        self._check_not_moved()
+        super().save(*args, **kwargs)
+
+    def refresh_derived(self) -> None:
+        self.dataset.refresh_derived()
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         with transaction.atomic():
             _refuse_if_used([self.dataset])
             deleted = super().delete(*args, **kwargs)
-            self.dataset.refresh_derived()
+            self.refresh_derived()
         return deleted
 
     def enter(self, value: float, unit: str) -> None:

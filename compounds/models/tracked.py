@@ -24,6 +24,7 @@ class Tracked(models.Model):
             if self.pk is not None and not self.history.exists():
                 record_in_bulk(type(self), type(self)._base_manager.filter(pk=self.pk), "+", FIRST_STATE)
             super().save(*args, **kwargs)
+            self.refresh_derived()
 
     def delete(self, *args: Any, **kwargs: Any) -> tuple[int, dict[str, int]]:
         """Django would record each child with a query of its own, which is slow for 10,000 points."""
@@ -63,7 +64,7 @@ class Tracked(models.Model):
             self.refresh_derived()
 
     def refresh_derived(self) -> None:
-        """Recompute whatever is stored about the children."""
+        """Recompute whatever is stored that follows from this row or its children. Every save ends with it."""
 
     def protected_by(self) -> list[models.Model]:
         """Some of the rows, in any app, that forbid deleting this one."""

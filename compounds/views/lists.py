@@ -20,11 +20,11 @@ def paginate(request: HttpRequest, items: Any, size: int = PAGE_SIZE) -> Page:
     return Paginator(items, size).get_page(request.GET.get("page"))
 
 
-def filtered_page(request: HttpRequest, template: str, filters: Any, **context: Any) -> HttpResponse:
+def filtered_page(request: HttpRequest, template: str, filters: Any) -> HttpResponse:
     """A filter that is not understood gives its error and no rows, never the unfiltered list."""
     valid = filters.is_valid()
     page = paginate(request, filters.qs if valid else [])
-    return render(request, template, {"form": filters.form, "page": page, **context}, status=200 if valid else 400)
+    return render(request, template, {"form": filters.form, "page": page}, status=200 if valid else 400)
 
 
 def with_data_counts(compounds: Any) -> list[Compound]:

@@ -9,7 +9,7 @@ from compounds.api.serializers import CompoundBriefSerializer
 from models_eos.models import Fit, Job, ParameterSet
 from models_eos.physics import Model
 from models_eos.services.compare import Series
-from models_eos.services.predict import nullable
+from models_eos.services.predict import SET_SUMMARY_FIELDS, nullable
 
 
 def _numbers() -> serializers.ListField:
@@ -42,7 +42,7 @@ class SetBriefSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = ParameterSet
-        fields = ["id", "key", "model", "version", "name", "origin", "citation", "range", "stale"]
+        fields = list(SET_SUMMARY_FIELDS)
 
 
 class ParameterSetSerializer(SetBriefSerializer):

@@ -13,7 +13,7 @@ from compounds.units import display_unit
 from models_eos.physics.liquid import isotherms
 from models_eos.physics.result import OK
 from models_eos.physics.types import Floats
-from models_eos.services.compare import Comparison, phase_of
+from models_eos.services.compare import Comparison, normalized, phase_of
 from models_eos.services.selection import Bound
 
 from .figure import CATEGORIES, GREY, RED, Figure, Trace, axis_title, curve, figure, markers, ramp, text, thinned
@@ -164,7 +164,7 @@ def _curve(
     if panel.bound is None or not np.isfinite(p).all():
         return []
     quantity, model = panel.dataset.quantity, panel.bound.model
-    fractions = (x / x.sum(axis=-1, keepdims=True))[..., panel.bound.order]
+    fractions = normalized(x)[..., panel.bound.order]
     result = model.evaluate([quantity.name], t, p, fractions, phase_of(panel.dataset))
     y = display_unit(quantity).from_si(result.values[quantity.name])
     name = f"{model.title}, {group}" if group else model.title

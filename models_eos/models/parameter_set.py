@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 
@@ -111,8 +110,3 @@ class DefaultSet(models.Model):
 
     def __str__(self) -> str:
         return str(self.parameter_set)
-
-    def clean(self) -> None:
-        chosen = getattr(self, "parameter_set", None)
-        if chosen and (chosen.model, chosen.system) != (self.model, self.system):
-            raise ValidationError({"parameter_set": "This set is for another model or system."})

@@ -92,7 +92,7 @@ def complete(points: Points) -> Mask:
 
 
 def normalized(fractions: Floats) -> Floats:
-    return fractions / fractions.sum(axis=1, keepdims=True)
+    return fractions / fractions.sum(axis=-1, keepdims=True)
 
 
 def compare(

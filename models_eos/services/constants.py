@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_eos.models import ParameterSet
+from models_eos.physics.mlir_gc import GroupBasis
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,12 @@ def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
                     rows.append(Constant(symbol, entry[name] * factor, unit, error and error * factor))
             tables.append(ConstantTable(entry.get("name", ""), entry.get("groups", {}), rows))
     return tables
+
+
+def group_values(stored: ParameterSet, temperature: float) -> dict[str, tuple[float, float]]:
+    """B_g in (L/mol)^4 and -A_g/B_g in (mol/L)^2, by group code. A negative value has a negative square root."""
+    roots = GroupBasis(stored.parameters["basis"]).group_values(temperature)
+    return {code: (1e12 * s * abs(s), 1e-6 * r * abs(r)) for code, (s, r) in roots.items()}
 
 
 def correlations(stored: ParameterSet) -> list[tuple[str, list[float]]]:

@@ -21,6 +21,7 @@ from .systems import resolve_components
 from .uncertainty import half_widths
 
 MAX_STATES = 100_000
+SET_SUMMARY_FIELDS = ("id", "key", "model", "version", "name", "origin", "citation", "range", "stale")
 
 Quantities = ArrayLike | Sequence[float | str]
 
@@ -62,8 +63,7 @@ def nullable(values: Floats) -> list[float | None]:
 
 
 def summarize_set(found: ParameterSet) -> dict[str, Any]:
-    fields = ("id", "key", "model", "version", "name", "origin", "citation", "range", "stale")
-    return {name: getattr(found, name) for name in fields}
+    return {name: getattr(found, name) for name in SET_SUMMARY_FIELDS}
 
 
 def predict(

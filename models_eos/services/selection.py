@@ -1,6 +1,7 @@
 """Choosing the parameter set for a request, and binding it to the compounds."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from django.db.models import Q
@@ -73,14 +74,12 @@ class Selector:
             components = [described[index] | component for index, component in zip(order, stored, strict=True)]
         return Bound(model(found.parameters | {"components": components}), found, order)
 
-    def available(self, compounds: Sequence[Compound]) -> dict[type[Model], Bound | InputError]:
-        """Every model, bound to these compounds or with the reason why it cannot be."""
-        found: dict[type[Model], Bound | InputError] = {}
+    def available(self, compounds: Sequence[Compound]) -> dict[str, Bound]:
+        """The models that can describe these compounds, by id."""
+        found = {}
         for model in MODELS.values():
-            try:
-                found[model] = self.bind(model, compounds)
-            except InputError as error:
-                found[model] = error
+            with suppress(InputError):
+                found[model.id] = self.bind(model, compounds)
         return found
 
     def candidates(
@@ -101,6 +100,6 @@ class Selector:
         if len(errors) > 1:
             message = f"No model can answer this. For example, {message}"
         elif last.field == "components":
-            usable = [model.id for model, found in self.available(compounds).items() if isinstance(found, Bound)]
+            usable = self.available(compounds)
             message += f" Available: {', '.join(usable)}." if usable else ""
         raise InputError(last.field, message)

@@ -12,9 +12,9 @@ from compounds.models import Compound, Dataset, Group
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError
 from models_eos.physics.mlir import CONSTANTS, TwoStep, two_step
-from models_eos.physics.mlir_gc import GroupBasis
 from models_eos.physics.statistics import Statistics, deviation
 from models_eos.physics.types import Floats, Spec
+from models_eos.services.constants import group_values
 from models_eos.services.fit import FitOptions, compute_fit
 from models_eos.services.predict import predict
 
@@ -98,12 +98,6 @@ def amines() -> tuple[list[Amine], list[str]]:
         except InputError as error:
             problems.append(f"{name} is left out. {error.message}")
     return found, problems
-
-
-def group_values(stored: ParameterSet, temperature: float) -> dict[str, tuple[float, float]]:
-    """B_g in (L/mol)^4 and -A_g/B_g in (mol/L)^2, by group code. A negative value has a negative square root."""
-    roots = GroupBasis(stored.parameters["basis"]).group_values(temperature)
-    return {code: (1e12 * s * abs(s), 1e-6 * r * abs(r)) for code, (s, r) in roots.items()}
 
 
 def group_table(stored: ParameterSet) -> list[tuple[Group, tuple[float, float], tuple[float, float] | None]]:

@@ -10,9 +10,9 @@ from compounds.identity.shorthand import abbreviations
 from compounds.models import Compound, Dataset
 from compounds.views.lists import paginate
 from models_eos.charts.data import coverage_chart, dataset_charts
-from models_eos.physics import InputError
+from models_eos.physics import MODELS, InputError
 from models_eos.services.compare import compare
-from models_eos.services.selection import Bound, Selector
+from models_eos.services.selection import Selector
 from models_eos.views.comparison import comparison_context
 
 # The model that the page opens with, where the compound has it.
@@ -26,8 +26,7 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
     listed = Dataset.objects.with_details().in_bulk([dataset.pk for dataset in page])
     page.object_list = [listed[dataset.pk] for dataset in page]
     points = load_points(datasets)
-    available = Selector([[compound]]).available([compound])
-    usable = {model.id: found for model, found in available.items() if isinstance(found, Bound)}
+    usable = Selector([[compound]]).available([compound])
     context: dict[str, Any] = {
         "compound": compound,
         "aliases": compound.aliases.all(),
@@ -38,7 +37,7 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model.title, found.parameter_set) for found in usable.values()],
-        "unfitted_models": [model.title for model in available if model.id not in usable and not model.group_scheme],
+        "unfitted_models": [m.title for m in MODELS.values() if m.id not in usable and not m.group_scheme],
     }
     densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
     choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *usable) if name in usable]

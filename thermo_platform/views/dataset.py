@@ -9,7 +9,7 @@ from compounds.units import display_unit
 from compounds.views.lists import paginate
 from models_eos.charts.data import dataset_charts
 from models_eos.models import ParameterSet
-from models_eos.services.selection import Bound, Selector
+from models_eos.services.selection import Selector
 
 
 def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -32,11 +32,7 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "rows": zip(*(aligned(column[list(page)].tolist()) for column in columns), strict=True),
         "charts": dataset_charts([dataset], {pk: points}),
         "has_uncertainty": has_uncertainty,
-        "models": [
-            (model.id, model.title)
-            for model, found in available.items()
-            if isinstance(found, Bound) and dataset.property in model.properties
-        ],
+        "models": [(name, b.model.title) for name, b in available.items() if dataset.property in b.model.properties],
         "sets": ParameterSet.objects.with_state().filter(fit__datasets=dataset),
     }
     return render(request, "compounds/dataset.html", context)
