@@ -168,6 +168,13 @@ def test_bad_comparisons(api, query, field):
     assert field in response.json()
 
 
+def test_the_schema_says_that_components_are_sent_as_text_and_read_as_objects(api):
+    schemas = api.get(f"{V1}schema/?format=json").json()["components"]["schemas"]
+    sent, read = (schemas[name]["properties"]["components"]["items"] for name in ("DatasetRequest", "Dataset"))
+    assert sent["type"] == "string"
+    assert "CompoundBrief" in str(read)
+
+
 def test_the_schema_is_valid_and_its_page_is_offline(api):
     call_command("spectacular", validate=True, fail_on_warn=True, stdout=io.StringIO())
     paths = api.get(f"{V1}schema/?format=json").json()["paths"]

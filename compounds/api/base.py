@@ -33,7 +33,7 @@ def clean(instance: models.Model) -> None:
 
 
 class CleanedSerializer(serializers.ModelSerializer):
-    """Stores an instance with its related rows, all or nothing, after `full_clean`."""
+    # Stores an instance with its related rows, all or nothing. A docstring here would appear in the API's schema.
 
     related: tuple[str, ...] = ()
 

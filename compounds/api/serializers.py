@@ -2,6 +2,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError as DjangoValidationError
+from drf_spectacular.extensions import OpenApiSerializerFieldExtension
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -119,7 +120,6 @@ def add_points(dataset: Dataset, rows: Iterable[dict[str, Any]]) -> list[Point]:
     return Point.objects.add(dataset, points)
 
 
-@extend_schema_field(CompoundBriefSerializer)
 class ComponentField(serializers.CharField):
     """Written as a name, CAS number, InChIKey, structure or id; read as a short description."""
 
@@ -135,6 +135,15 @@ class ComponentField(serializers.CharField):
 
     def to_representation(self, compound: Any) -> Any:
         return {name: getattr(compound, name) for name in ("id", "name", "inchikey", "formula", "smiles")}
+
+
+class ComponentFieldSchema(OpenApiSerializerFieldExtension):
+    target_class = ComponentField
+
+    def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        if direction == "request":
+            return {"type": "string", "description": "A name, CAS number, InChIKey, structure or id."}
+        return auto_schema.resolve_serializer(CompoundBriefSerializer, direction).ref
 
 
 @extend_schema_field({"oneOf": [{"type": "integer"}, {"type": "string"}], "description": "An id, or a DOI."})
