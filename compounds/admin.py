@@ -135,7 +135,7 @@ def _dataset_search(text: str) -> Q:
 
 @admin.register(Dataset)
 class DatasetAdmin(TrackedAdmin):
-    """The points are not inlines: a form for each of 10,000 would take minutes to open."""
+    """The points are not inlines: a form for each of 10,000 would be too slow to open."""
 
     list_display = ["id", "system_name", "property", "point_count", "temperatures", "source", "kind", "grade"]
     list_display_links = ["id", "system_name"]

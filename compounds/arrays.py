@@ -40,7 +40,7 @@ def load_points(datasets: Sequence[Dataset]) -> dict[int, Points]:
             "dataset_id", "id", "temperature", "pressure", "value", "uncertainty", Cast("mole_fractions", TextField())
         )
     )
-    with connection.cursor() as cursor:  # the ORM's own row loop takes as long as the query
+    with connection.cursor() as cursor:  # skips the ORM's loop over the rows
         cursor.execute(*query.query.sql_with_params())
         rows = cursor.fetchall()
     *columns, compositions = zip(*rows, strict=True) if rows else [()] * 7

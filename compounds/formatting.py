@@ -97,7 +97,8 @@ def formula(text: str) -> SafeString:
 
 @register.filter
 def embedded_json(value: Any) -> SafeString:
-    """Django's json_script in a third of the time. With no "<" in it, the text cannot end the element."""
+    """Like Django's json_script, whose escaping is slow on a large chart."""
+    # With no "<" in it, the text cannot end the element.
     text = json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return mark_safe(f'<script type="application/json">{text}</script>')
 

@@ -48,7 +48,7 @@ class Unit:
 
 @cache
 def _registry() -> "UnitRegistry":
-    from pint import UnitRegistry  # takes a third of a second, and SI requests never need it
+    from pint import UnitRegistry  # slow to load, and SI requests never need it
 
     return UnitRegistry()
 

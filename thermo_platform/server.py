@@ -51,7 +51,7 @@ class Server(BaseApplication):
         abbreviations("")
         reference()
         connections.close_all()
-        # Otherwise the collector walks all of that in the middle of a request, which takes 150 ms.
+        # Otherwise the collector walks all of that in the middle of a request.
         gc.collect()
         gc.freeze()
         return application

@@ -14,7 +14,7 @@ WIDTH, HEIGHT = 340, 190
 def structure_svg(smiles: str) -> str:
     try:
         from rdkit.Chem.Draw import rdMolDraw2D
-    except ImportError:  # RDKit's drawing code links to X11 libraries that a bare server may lack
+    except ImportError:  # some RDKit builds draw with X11 libraries that a bare server may lack
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}"><text x="50%" y="50%" '
             f'text-anchor="middle" font-family="monospace">{escape(smiles)}</text></svg>'

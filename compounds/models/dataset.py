@@ -26,7 +26,7 @@ SUMMARY_FIELDS = (
 class DatasetQuerySet(models.QuerySet["Dataset"]):
     def with_details(self) -> "DatasetQuerySet":
         """With the source and the compounds, in a fixed number of queries."""
-        # A plain list in place of a queryset for each dataset, which would double the time.
+        # A plain list in place of a queryset for each dataset, which is slow to build.
         components = models.Prefetch("components", Component.objects.select_related("compound"), "_components")
         return self.select_related("source").prefetch_related(components)
 

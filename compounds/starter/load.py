@@ -153,7 +153,7 @@ def _load_datasets(blocks: list[tuple[Table, list[Row]]], compounds: dict[str, C
     Dataset.objects.bulk_create(datasets)
     Component.objects.bulk_create(components)
 
-    # Plain rows, because building a quarter of a million model instances would treble the time.
+    # Plain rows, because building a quarter of a million model instances is slow.
     columns = ("dataset_id", *POINT_COLUMNS, "entered_value", "entered_unit")
     with connection.cursor() as cursor:
         cursor.executemany(

@@ -1,7 +1,7 @@
 """The look of every chart.
 
-Figures are plain dictionaries: plotly's own classes would take longer to validate one than the rest of the
-page takes to render. The tests validate them instead.
+Figures are plain dictionaries: plotly's own classes validate every value on every request, which is
+slow. The tests validate them instead.
 """
 
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ from models_eos.services.predict import nullable
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers.
+# The first six are Okabe and Ito's colours, which stay apart for colour-blind readers.
 CATEGORIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6f4c9b", "#333333")
 SYMBOLS = ("circle", "square", "diamond", "triangle-up", "triangle-down", "pentagon", "hexagon", "star")
 COLD_TO_HOT = ("#253494", "#1d7fc0", "#1fa38f", "#7fae2e", "#e59a12", "#d9482b", "#8f1337")
@@ -48,7 +48,7 @@ def ramp(count: int) -> list[str]:
 
 
 def numbers(values: Floats | Sequence[float]) -> list[float | None]:
-    """To seven significant digits, which halves the size of a page."""
+    """To seven significant digits, which keeps a page small."""
     array = np.asarray(values, dtype=float)
     with np.errstate(all="ignore"):
         scale = 10.0 ** np.clip(6 - np.floor(np.log10(np.abs(array))), 0, 22)

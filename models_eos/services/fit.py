@@ -69,7 +69,7 @@ def fit(
     The set becomes the default if that is asked for, or if the system had none.
     """
     options = options or FitOptions()
-    options.check(datasets)
+    options.check(datasets)  # before the job stores them: JSON cannot hold a NaN
     request = {"model": model, "datasets": [dataset.pk for dataset in datasets], **asdict(options)}
     job = Job.objects.create(kind="fit", request=request, created_by=user)
     try:
