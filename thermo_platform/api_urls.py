@@ -7,6 +7,8 @@ from rest_framework.routers import DefaultRouter
 from compounds.api import views as catalogue
 from models_eos.api import views as computing
 
+from .routes import accuracy, exchange, gases
+
 router = DefaultRouter()
 router.include_format_suffixes = False
 router.register("compounds", catalogue.CompoundViewSet)
@@ -25,5 +27,8 @@ urlpatterns = [
     path("deviations/", computing.DeviationViewSet.as_view({"get": "query"}), name="deviations"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    *gases.api,
+    *exchange.api,
+    *accuracy.api,
     *router.urls,
 ]

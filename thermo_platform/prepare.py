@@ -10,6 +10,7 @@ from filelock import FileLock
 
 from compounds.models import LoadedFile
 from compounds.starter import load as starter
+from compounds.starter.reference_data import load_reference_data
 from models_eos.parameters import files as parameters
 
 
@@ -21,7 +22,7 @@ def prepare(*, progress: bool = True) -> None:
             if progress:
                 print("Setting up the database ...", file=sys.stderr)
             call_command("migrate", verbosity=0, interactive=False)
-        loaded = starter.load_starter(progress=progress)
+        loaded = starter.load_starter(progress=progress) | load_reference_data()
         added = parameters.load_parameter_sets()
         if added and progress:
             print(f"Loaded {added} parameter sets.", file=sys.stderr)

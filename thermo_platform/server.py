@@ -14,6 +14,7 @@ from compounds.identity.reference import reference
 from compounds.identity.shorthand import abbreviations
 from compounds.properties import PRESSURE
 from compounds.units import display_unit
+from models_eos.physics import MODELS
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -50,6 +51,8 @@ class Server(BaseApplication):
         display_unit(PRESSURE)
         abbreviations("")
         reference()
+        for model in MODELS.values():
+            model.warm()
         connections.close_all()
         # Otherwise the collector walks all of that in the middle of a request.
         gc.collect()

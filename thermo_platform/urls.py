@@ -5,6 +5,7 @@ from django.urls.converters import IntConverter
 from compounds.views import downloads, lists
 from models_eos.views import calculator, comparison, parameters, studies
 
+from .routes import accuracy, exchange, gases
 from .views import compound, dataset, group, home
 
 
@@ -35,6 +36,9 @@ urlpatterns = [
     path("compare/", comparison.comparison_page, name="compare"),
     path("studies/", studies.study_list, name="studies"),
     path("studies/amines/", studies.amine_study, name="study-amines"),
+    *gases.pages,
+    *exchange.pages,
+    *accuracy.pages,
     path("api/v1/", include("thermo_platform.api_urls")),
     path("admin/", admin.site.urls),
 ]

@@ -147,6 +147,7 @@ class NewFitSerializer(DatasetChoiceSerializer):
     name = serializers.CharField(required=False, max_length=200)
     weighting = serializers.ChoiceField(WEIGHTINGS, required=False)
     dataset_weights = serializers.DictField(child=serializers.FloatField(), required=False, help_text="By dataset id.")
+    property_weights = serializers.DictField(child=serializers.FloatField(), required=False, help_text="By property.")
     loss = serializers.ChoiceField(list(LOSSES), required=False)
     loss_scale = serializers.FloatField(required=False, help_text="In %: where a robust loss starts to act.")
     temperature_range = _limits("K")

@@ -33,7 +33,7 @@ class ModelSerializer(serializers.Serializer):
 
 def describe_model(model: type[Model]) -> dict[str, Any]:
     fields = ("id", "title", "summary", "equation", "properties", "phases", "mixtures")
-    return {name: getattr(model, name) for name in fields} | {"from_structure": bool(model.group_scheme)}
+    return {name: getattr(model, name) for name in fields} | {"from_structure": model.universal}
 
 
 class SetBriefSerializer(serializers.ModelSerializer):

@@ -151,7 +151,8 @@ def _temperature_traces(panel: Panel, y: Floats) -> list[Trace]:
     if panel.bound is None:
         return traces
     title = panel.bound.model.title
-    if panel.varies_pressure or panel.varies_composition or np.ptp(t) == 0 or not np.isfinite(panel.pressure).all():
+    unknown_pressure = quantity.needs_pressure and not np.isfinite(panel.pressure).all()
+    if panel.varies_pressure or panel.varies_composition or np.ptp(t) == 0 or unknown_pressure:
         calculated = display_unit(quantity).from_si(panel.calculated)
         return [*traces, markers(t, calculated, title, CATEGORIES[1], symbol="cross-thin-open")]
     grid = np.linspace(t.min(), t.max(), CURVE_POINTS)
@@ -161,11 +162,11 @@ def _temperature_traces(panel: Panel, y: Floats) -> list[Trace]:
 def _curve(
     panel: Panel, grid: Floats, t: Floats | float, p: Floats | float, x: Floats, group: str, color: str
 ) -> list[Trace]:
-    if panel.bound is None or not np.isfinite(p).all():
+    if panel.bound is None or (panel.dataset.quantity.needs_pressure and not np.isfinite(p).all()):
         return []
     quantity, model = panel.dataset.quantity, panel.bound.model
-    fractions = normalized(x)[..., panel.bound.order]
-    result = model.evaluate([quantity.name], t, p, fractions, phase_of(panel.dataset))
+    fractions = normalized(x) if panel.dataset.has_composition else None
+    result = model.evaluate([quantity.name], t, p if np.isfinite(p).all() else None, fractions, phase_of(panel.dataset))
     y = display_unit(quantity).from_si(result.values[quantity.name])
     name = f"{model.title}, {group}" if group else model.title
     return curve(grid, y, result.codes == OK, name, color, legendgroup=group or name, showlegend=not group)

@@ -8,14 +8,18 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .assembly import Finder, MissingParametersError
 from .errors import InputError
-from .observations import FitStart, Observations
+from .observations import FitStart, Observations, Regression
 from .result import Result
 from .states import States, make_states
-from .types import Mask, Spec
-from .validity import Validity
+from .types import Floats, Mask, Spec
+from .validity import Validity, range_of
 
 PHASE_CHOICES = ("stable", "liquid", "vapor")
+# Strongest first: a flexible fit to the compound's data, a molecular model fitted to them, its structure alone,
+# and its critical constants alone.
+EVIDENCE = ("correlation", "physical", "structure", "corresponding states")
 
 
 class Parameter(NamedTuple):
@@ -37,8 +41,16 @@ class Model(ABC):
     parameters: ClassVar[dict[str, Parameter]]
     phases: ClassVar[tuple[str, ...]] = PHASE_CHOICES
     mixtures: ClassVar[bool] = False
+    universal: ClassVar[bool] = False
+    """Whether one parameter set serves all compounds, from their structures."""
     group_scheme: ClassVar[str | None] = None
-    """Set where one parameter set serves all compounds, each component bringing its `groups`."""
+    """The scheme that each component brings its `groups` in."""
+    evidence: ClassVar[str] = "correlation"
+    """One of EVIDENCE: what its answer for a compound rests on."""
+    draws_on: ClassVar[tuple[str, ...]] = ()
+    """Other models whose sets `assemble` may ask for."""
+    fit_scales: ClassVar[dict[str, float]] = {}
+    """A fit divides each property's deviations by this, 1 if absent, to set several properties side by side."""
 
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
@@ -48,6 +60,24 @@ class Model(ABC):
         self.check_size(len(self.components))
         self.molar_masses = np.array([constant(c, "molar_mass", positive=True) for c in self.components])
         self.validity = Validity(spec["range"]) if spec.get("range") else None
+
+    @classmethod
+    def describe(cls, component: Spec) -> Spec:
+        """Add what the model derives from a compound's `smiles`, `ions` or `cas`, or refuse the compound."""
+        return component
+
+    @classmethod
+    def assemble(cls, components: list[Spec], find: Finder) -> Spec:
+        """The dictionary for these described compounds, in their order, from the stored sets."""
+        found = find(cls.id, [] if cls.universal else components)
+        if found is None:
+            raise MissingParametersError(cls.id, components)
+        return found.parameters | {"components": components if cls.universal else found.components_as(components)}
+
+    @classmethod
+    def warm(cls) -> None:
+        """Compile and load whatever a first request would wait for."""
+        return
 
     @classmethod
     def check_size(cls, components: int) -> None:
@@ -75,14 +105,21 @@ class Model(ABC):
         """The properties at each state. Bad input raises InputError; a state with no answer fails alone."""
         properties = [properties] if isinstance(properties, str) else list(properties)
         self.check_request(properties, phase)
-        states = make_states(temperature, pressure, mole_fractions, len(self.components))
+        states = make_states(temperature, pressure, mole_fractions, len(self.components), properties)
+        return self.evaluate_states(properties, states, phase)
+
+    def evaluate_states(self, properties: Sequence[str], states: States, phase: str = "stable") -> Result:
+        """The same, for a request and states that are checked already."""
         result = Result(properties, len(states))
         with np.errstate(all="ignore"):
             self.compute(states, phase, result)
-            if self.validity:
-                result.flag(self.validity.outside(states.temperature, states.pressure), self.validity.reason)
+            self.flag_range(states, result)
         result.finish(states.shape)
         return result
+
+    def flag_range(self, states: States, result: Result) -> None:
+        if self.validity:
+            result.flag(self.validity.outside(states.temperature, states.pressure), self.validity.reason)
 
     @abstractmethod
     def compute(self, states: States, phase: str, result: Result) -> None:
@@ -97,6 +134,18 @@ class Model(ABC):
     @abstractmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
         """A first guess for these data. `current` is the set in use, if there is one."""
+
+    @classmethod
+    def fit_range(cls, temperature: Floats, pressure: Floats, mole_fractions: Sequence[Floats]) -> Spec:
+        """The `range` of a set that describes these states. The fractions come as one array for each system."""
+        return range_of(temperature, pressure)
+
+    @classmethod
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float
+    ) -> Regression | None:
+        """The whole fit, for a model whose method is more than one regression from `fit_start`."""
+        return None
 
 
 def constant(entry: Spec, name: str, *, positive: bool = False) -> float:

@@ -80,7 +80,9 @@ class MlirGc(LiquidModel):
     equation = "MLIR with √Bₘ = Σ xᵢ√Bᵢ and √(−Aₘ/Bₘ) = Σ xᵢ√(−Aᵢ/Bᵢ) over the groups i"
     parameters: ClassVar = Mlir.parameters
     mixtures = True
+    universal = True
     group_scheme = "mlir"
+    evidence = "structure"
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)

@@ -1,4 +1,4 @@
-"""Measurements in the form that a regression takes, and the starting point that a model offers."""
+"""Measurements in the form that a regression takes, the starting point that a model offers, and the outcome."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .states import States
 from .types import Floats, Mask, Spec
 
 COLUMNS = ("temperature", "pressure", "mole_fractions", "value", "weight")
@@ -24,9 +25,13 @@ class Observations:
     weight: Floats
     phase: str = "liquid"
     absolute: bool = False  # True for a quantity that crosses zero, whose deviations are not relative
+    grade: str = "unrated"
 
     def __len__(self) -> int:
         return len(self.value)
+
+    def states(self) -> States:
+        return States(self.temperature, self.pressure, self.mole_fractions, self.temperature.shape)
 
     def select(self, where: Mask) -> "Observations":
         return replace(self, **{name: getattr(self, name)[where] for name in COLUMNS})
@@ -50,3 +55,13 @@ class FitStart:
     free: dict[str, float]
     notes: list[str] = field(default_factory=list)
     plausible: dict[str, tuple[float, float]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Regression:
+    spec: Spec  # with its range
+    free: list[str]
+    covariance: Floats
+    deviations: list[Floats]  # one array for each Observations; NaN where the model fails
+    scatter: float  # the size of deviation that 95 % of the weight stays within
+    notes: list[str]

@@ -2,8 +2,10 @@
 
 from .base import Model
 from .errors import InputError
+from .gases import GAS_MODELS
 from .mlir import Lir, Mlir
 from .mlir_gc import MlirGc
+from .structure import STRUCTURE_MODELS
 from .tait import Tait
 from .types import Spec
 
@@ -12,7 +14,9 @@ _REGISTERED: tuple[type[Model], ...] = (
     Tait,
     Mlir,
     Lir,
+    *STRUCTURE_MODELS,
     MlirGc,
+    *GAS_MODELS,
 )
 MODELS = {model.id: model for model in _REGISTERED}
 

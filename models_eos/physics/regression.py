@@ -2,18 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import least_squares
 
 from .base import Model
 from .errors import InputError
-from .observations import FitStart, Observations
+from .observations import FitStart, Observations, Regression
 from .paths import get_value, with_values
 from .statistics import deviation
 from .types import Floats, Spec
-from .validity import range_of
 
 # rho(z) and its first derivative, with z the squared deviation in units of the loss scale.
 LOSSES: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
@@ -29,16 +27,6 @@ SINGULAR = 1e-9  # a singular value this far below the largest is rounding, not 
 RANGE_TOLERANCE = 2.0
 
 
-@dataclass(frozen=True)
-class Regression:
-    spec: Spec  # with its range
-    free: list[str]
-    covariance: Floats
-    deviations: list[Floats]  # one array for each Observations; NaN where the model fails
-    scatter: float  # the size of deviation that 95 % of the weight stays within
-    notes: list[str]
-
-
 def regress(
     model: type[Model],
     data: Sequence[Observations],
@@ -52,7 +40,15 @@ def regress(
         raise InputError("loss", f"Unknown loss {loss!r}. Choose from {', '.join(LOSSES)}.")
     if not (np.isfinite(loss_scale) and loss_scale > 0):
         raise InputError("loss_scale", "Must be a positive number.")
-    start = model.fit_start(data, current)
+    return model.own_fit(data, current, loss, loss_scale) or regress_from(
+        model, data, model.fit_start(data, current), loss, loss_scale
+    )
+
+
+def regress_from(
+    model: type[Model], data: Sequence[Observations], start: FitStart, loss: str = "linear", loss_scale: float = 0.1
+) -> Regression:
+    """One regression from a first guess, repeated with the doubtful constants held if they end up implausible."""
     doubtful = {path: limits for path, limits in start.plausible.items() if path in start.free}
     if doubtful:
         with suppress(InputError):
@@ -76,10 +72,17 @@ def _minimise(
     weight = weight / weight.mean()
     if len(weight) <= len(free):
         raise InputError("datasets", f"{len(weight)} points cannot determine {len(free)} constants.")
+    scales = np.concatenate([np.full(len(part), model.fit_scales.get(part.property, 1.0)) for part in data])
+    cuts = np.cumsum([len(part) for part in data])[:-1]
 
     def deviations(values: Floats) -> Floats:
         spec = with_values(start.spec, free, values)
-        return np.concatenate([_deviations(model, spec, part) for part in data])
+        try:
+            return np.concatenate([_deviations(model, spec, part) for part in data]) / scales
+        except InputError:
+            if np.array_equal(values, origin):
+                raise
+            return np.full(len(weight), np.nan)  # a trial step has left the values that the model accepts
 
     def jacobian(values: Floats, steps: Floats) -> Floats:
         """Central differences along each column of `steps`. A point that fails contributes no slope."""
@@ -121,19 +124,21 @@ def _minimise(
     size = np.abs(residual)
     described = solved & (size <= max(RANGE_TOLERANCE, 5 * np.median(size[solved])))
     temperature, pressure = np.concatenate([(part.temperature, part.pressure) for part in data], axis=1)
+    fractions = [part.mole_fractions[rows] for part, rows in zip(data, np.split(described, cuts), strict=True)]
+    covered = model.fit_range(temperature[described], pressure[described], fractions)
     return Regression(
-        spec=with_values(start.spec, free, best) | {"range": range_of(temperature[described], pressure[described])},
+        spec=with_values(start.spec, free, best) | {"range": covered},
         free=free,
         covariance=variance * root @ root.T,
-        deviations=np.split(found, np.cumsum([len(part) for part in data])[:-1]),
+        deviations=np.split(found * scales, cuts),
         scatter=float(np.quantile(size[solved], 0.95, weights=weight[solved], method="inverted_cdf")),
         notes=start.notes,
     )
 
 
 def _deviations(model: type[Model], spec: Spec, data: Observations) -> Floats:
-    fitted = model(spec | {"components": data.components} if model.group_scheme else spec)
-    result = fitted.evaluate([data.property], data.temperature, data.pressure, data.mole_fractions, data.phase)
+    fitted = model(spec | {"components": data.components} if model.universal else spec)
+    result = fitted.evaluate_states([data.property], data.states(), data.phase)
     return deviation(result.values[data.property], data.value, absolute=data.absolute)
 
 

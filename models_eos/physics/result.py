@@ -18,6 +18,7 @@ class Result:
 
     def __init__(self, properties: Sequence[str], size: int) -> None:
         self.values: dict[str, Floats] = {name: np.full(size, np.nan) for name in properties}
+        self.uncertainty: dict[str, Floats] = {}  # 95 % half-widths, where the model itself knows them
         self.codes: NDArray[np.int8] = np.zeros(size, dtype=np.int8)
         self.phase_codes: NDArray[np.int8] = np.zeros(size, dtype=np.int8)
         self.reasons: dict[str, Mask] = {}
@@ -42,9 +43,10 @@ class Result:
         for values in self.values.values():
             self.fail(~np.isfinite(values), "The model gives no finite value.")
         failed = self.failed
-        for name, values in self.values.items():
-            values[failed] = np.nan
-            self.values[name] = values.reshape(shape)
+        for arrays in (self.values, self.uncertainty):
+            for name, values in arrays.items():
+                values[failed] = np.nan
+                arrays[name] = values.reshape(shape)
         self.phase_codes[failed] = NO_PHASE
         self.codes = self.codes.reshape(shape)
         self.phase_codes = self.phase_codes.reshape(shape)

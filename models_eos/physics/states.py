@@ -1,20 +1,22 @@
 """Validation and broadcasting of temperatures, pressures and compositions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .errors import InputError
-from .types import Floats
+from .types import Floats, Mask
 
 # Accepts fractions typed to five decimals, such as three times 0.33333.
 FRACTION_SUM_TOLERANCE = 2e-5
+WITHOUT_PRESSURE = frozenset({"vapor_pressure", "viscosity", "thermal_diffusion_factor", "second_virial"})
 
 
 @dataclass(frozen=True)
 class States:
-    """Flat arrays of equal length. `mole_fractions` has one row for each state."""
+    """Flat arrays of equal length. `mole_fractions` has one row for each state. An absent pressure is NaN."""
 
     temperature: Floats
     pressure: Floats
@@ -24,17 +26,24 @@ class States:
     def __len__(self) -> int:
         return len(self.temperature)
 
-    def __getitem__(self, rows: slice) -> "States":
+    def __getitem__(self, rows: slice | Mask) -> "States":
         temperature = self.temperature[rows]
         return States(temperature, self.pressure[rows], self.mole_fractions[rows], temperature.shape)
 
 
 def make_states(
-    temperature: ArrayLike | None, pressure: ArrayLike | None, mole_fractions: ArrayLike | None, components: int
+    temperature: ArrayLike | None,
+    pressure: ArrayLike | None,
+    mole_fractions: ArrayLike | None,
+    components: int,
+    properties: Sequence[str] = (),
 ) -> States:
-    """Check the inputs and broadcast them against each other."""
+    """Check the inputs and broadcast them against each other. What none of `properties` needs may be None."""
     t = _finite("temperature", temperature)
-    p = _finite("pressure", pressure)
+    absent = pressure is None and properties and WITHOUT_PRESSURE.issuperset(properties)
+    p = np.array(np.nan) if absent else _finite("pressure", pressure)
+    if mole_fractions is None and components == 2 and set(properties) == {"gas_solubility"}:
+        mole_fractions = [0.0, 1.0]  # the solvent, before any gas dissolves
     x = _fractions(mole_fractions, components)
     if (t <= 0).any():
         raise InputError("temperature", f"Must be above 0 K; got {t.min():g} K.")

@@ -31,6 +31,6 @@ class Propagator:
         centre = result.values[name].reshape(-1)
         variance = np.zeros(len(states))
         for model in self._displaced:
-            moved = model.evaluate([name], states.temperature, states.pressure, states.mole_fractions, phase)
-            variance += ((moved.values[name] - centre) / STEP) ** 2
+            moved = model.evaluate_states([name], states, phase)
+            variance += ((moved.values[name].reshape(-1) - centre) / STEP) ** 2
         return np.sqrt(variance)

@@ -11,6 +11,7 @@ from .types import Floats, Mask, Spec
 # 293 K is not an extrapolation from 293.15 K, nor 1 bar from 1 atm.
 TEMPERATURE_MARGIN = 0.25  # K
 PRESSURE_MARGIN = 0.02  # relative
+ATMOSPHERE = 101325.0  # Pa
 
 
 def range_of(temperature: Floats, pressure: Floats) -> Spec:
@@ -20,6 +21,14 @@ def range_of(temperature: Floats, pressure: Floats) -> Spec:
         "temperature": [float(temperature.min()), float(temperature.max())],
         "pressure": [float(pressure.min()), float(pressure.max())],
         "hull": [list(corner) for corner in sorted(corners)],
+    }
+
+
+def box_of(temperature: Floats, pressure: Floats) -> Spec:
+    """The `range` of a model that holds down to zero pressure. Absent pressures count as 1 atm."""
+    return {
+        "temperature": [float(temperature.min()), float(temperature.max())],
+        "pressure": [0.0, float(np.nan_to_num(pressure, nan=ATMOSPHERE).max(initial=ATMOSPHERE))],
     }
 
 
@@ -39,9 +48,10 @@ class Validity:
         self._ceiling = np.array(_chain(t, p * (1 + PRESSURE_MARGIN), -1)).T.copy()
 
     def outside(self, temperature: Floats, pressure: Floats) -> Mask:
+        """A state with no pressure is tested on its temperature alone."""
         floor = np.interp(temperature, self._floor[0], self._floor[1], left=np.inf, right=np.inf)
         ceiling = np.interp(temperature, self._ceiling[0], self._ceiling[1])
-        return (pressure < floor) | (pressure > ceiling)
+        return np.isinf(floor) | (pressure < floor) | (pressure > ceiling)
 
     @property
     def reason(self) -> str:

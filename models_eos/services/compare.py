@@ -14,7 +14,7 @@ from compounds.properties import PROPERTIES, Property
 from models_eos.models import FitDataset, ParameterSet
 from models_eos.physics import InputError
 from models_eos.physics.result import EXTRAPOLATED, FAILED, OK, STATUSES
-from models_eos.physics.states import States
+from models_eos.physics.states import WITHOUT_PRESSURE, States
 from models_eos.physics.statistics import Statistics, deviation
 from models_eos.physics.types import Floats, Mask
 
@@ -63,7 +63,7 @@ class Comparison:
 
     @property
     def parameter_sets(self) -> list[ParameterSet]:
-        return list(dict.fromkeys(series.bound.parameter_set for series in self.series if series.bound))
+        return list(dict.fromkeys(found for s in self.series if s.bound for found in s.bound.parameter_sets))
 
     @property
     def experimental(self) -> list[Series]:
@@ -86,9 +86,17 @@ def phase_of(dataset: Dataset) -> str:
     return dataset.phase if dataset.phase in ("liquid", "vapor") else "stable"
 
 
-def complete(points: Points) -> Mask:
-    """The points that state both a pressure and a composition."""
-    return np.isfinite(points.pressure) & np.isfinite(points.mole_fractions).all(axis=1)
+def complete(points: Points, property: str = "") -> Mask:
+    """The points that state a composition, and a pressure if the property needs one."""
+    has_pressure = np.isfinite(points.pressure) | (property in WITHOUT_PRESSURE)
+    return has_pressure & np.isfinite(fractions_of(points, property)).all(axis=1)
+
+
+def fractions_of(points: Points, property: str) -> Floats:
+    """The composition that a model takes. For a solubility in one solvent it is that solvent alone."""
+    if property == "gas_solubility" and points.mole_fractions.shape[1] == 2:
+        return np.tile([0.0, 1.0], (len(points), 1))
+    return points.mole_fractions
 
 
 def normalized(fractions: Floats) -> Floats:
@@ -122,7 +130,7 @@ def compare(
     refusals = []
     for (phase, *compounds), members in systems.items():
         parts = [points[dataset.pk] for dataset in members]
-        usable = np.concatenate([complete(part) for part in parts])
+        usable = np.concatenate([complete(part, properties[0]) for part in parts])
         values, codes, bound = np.full(len(usable), np.nan), np.full(len(usable), FAILED, dtype=np.int8), None
         try:
             candidates = selector.candidates(model, compounds, properties, phase)
@@ -130,10 +138,8 @@ def compare(
             refusals.append(error)
             warnings.append(error.message)
         else:
-            t, p, x = (
-                np.concatenate([getattr(part, column) for part in parts])[usable]
-                for column in ("temperature", "pressure", "mole_fractions")
-            )
+            t, p = np.concatenate([(part.temperature, part.pressure) for part in parts], axis=1)[:, usable]
+            x = np.concatenate([fractions_of(part, properties[0]) for part in parts])[usable]
             bound, result = evaluate_best(candidates, properties, States(t, p, normalized(x), t.shape), phase)
             values[usable], codes[usable] = result.values[properties[0]], result.codes
             prefix = f"{members[0].system_name}: " if len(systems) > 1 else ""
@@ -148,12 +154,12 @@ def compare(
         raise InputError("parameter_sets" if first.field == "parameter_sets" else "model", first.message)
 
     bounds = [bound for _, _, bound in answers.values() if bound]
-    fit_ids = {bound.parameter_set.fit_id for bound in bounds}
+    fit_ids = {found.fit_id for bound in bounds for found in bound.parameter_sets}
     fitted = set(FitDataset.objects.filter(fit__in=fit_ids - {None}).values_list("fit", "dataset"))
     series = []
     for dataset in datasets:
         values, codes, bound = answers[dataset.pk]
-        used = bound is not None and (bound.parameter_set.fit_id, dataset.pk) in fitted
+        used = bound is not None and any((found.fit_id, dataset.pk) in fitted for found in bound.parameter_sets)
         series.append(Series(dataset, points[dataset.pk], values, codes, bound, used))
     chosen = {bound.model.id for bound in bounds}
     name = chosen.pop() if len(chosen) == 1 else model

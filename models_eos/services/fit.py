@@ -13,16 +13,17 @@ from django.utils import timezone
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
 from models_eos.models import DefaultSet, Job, ParameterSet
-from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError, Model
 from models_eos.physics.observations import Observations
 from models_eos.physics.registry import model_class
 from models_eos.physics.regression import regress
 from models_eos.physics.statistics import Statistics
-from models_eos.physics.types import Floats
+from models_eos.physics.types import Floats, Spec
 
-from .compare import complete, normalized, phase_of
+from .compare import complete, fractions_of, normalized, phase_of
+from .quality import quality_weights
 from .records import FitRecord, SetRecord, make_default, store
+from .selection import Selector
 from .systems import describe_component
 
 WEIGHTINGS = ("equal", "balanced", "uncertainty")
@@ -39,14 +40,18 @@ class FitOptions:
     loss_scale: float = 0.1
     temperature_range: Sequence[float] | None = None
     pressure_range: Sequence[float] | None = None
+    property_weights: Mapping[str, float] = field(default_factory=dict)
 
     def check(self, datasets: Sequence[Dataset]) -> None:
         if self.weighting not in WEIGHTINGS:
             raise InputError("weighting", f"Unknown weighting {self.weighting!r}. Choose {', '.join(WEIGHTINGS)}.")
         if strangers := set(self.dataset_weights) - {dataset.pk for dataset in datasets}:
             raise InputError("dataset_weights", f"Dataset {strangers.pop()} is not among those fitted.")
-        if not all(0 < weight < 1e12 for weight in self.dataset_weights.values()):
-            raise InputError("dataset_weights", "Each weight must be a positive number below 1e12.")
+        if absent := set(self.property_weights) - {dataset.property for dataset in datasets}:
+            raise InputError("property_weights", f"No dataset among those fitted holds {absent.pop()!r}.")
+        for name in ("dataset_weights", "property_weights"):
+            if not all(0 < weight < 1e12 for weight in getattr(self, name).values()):
+                raise InputError(name, "Each weight must be a positive number below 1e12.")
         if not 1e-9 <= self.loss_scale <= 1e9:
             raise InputError("loss_scale", "Must be a positive number of per cent.")
         for name in ("temperature_range", "pressure_range"):
@@ -89,16 +94,21 @@ def fit(
     return stored
 
 
-def compute_fit(model_id: str, datasets: Sequence[Dataset], options: FitOptions, *, name: str = "") -> SetRecord:
-    """The result of a fit, not yet stored. Its datasets are named by their ids."""
+def compute_fit(
+    model_id: str, datasets: Sequence[Dataset], options: FitOptions, *, name: str = "", current: Spec | None = None
+) -> SetRecord:
+    """The result of a fit, not yet stored. Its datasets are named by their ids.
+
+    `current` takes the place of the parameters in use, for a model that starts from those.
+    """
     model = model_class(model_id)
     options.check(datasets)
     compounds = _system(model, datasets)
     data, used, excluded = observations(model, datasets, options, compounds)
     keys = [compound.inchikey for compound in compounds]
-    default = ParameterSet.objects.filter(default__model=model.id, default__system=system_key(keys)).first()
-    current = default.parameters if default else None
-    found = regress(model, data, current=current, loss=options.loss, loss_scale=options.loss_scale)
+    found = regress(
+        model, data, current=current or _current(model, compounds), loss=options.loss, loss_scale=options.loss_scale
+    )
 
     parameters = found.spec
     if compounds:
@@ -127,6 +137,17 @@ def compute_fit(model_id: str, datasets: Sequence[Dataset], options: FitOptions,
     )
 
 
+def _current(model: type[Model], compounds: Sequence[Compound]) -> Spec | None:
+    """The parameters in use for these compounds, in their order."""
+    if model.universal:
+        default = ParameterSet.objects.filter(default__model=model.id, default__system="").first()
+        return default.parameters if default else None
+    try:
+        return Selector([compounds]).bind(model, compounds).model.spec
+    except InputError:
+        return None
+
+
 def _system(model: type[Model], datasets: Sequence[Dataset]) -> list[Compound]:
     """The compounds that the set will be for: none if it serves all."""
     if not datasets:
@@ -141,12 +162,16 @@ def _system(model: type[Model], datasets: Sequence[Dataset]) -> list[Compound]:
                 describe_component(compound, model)
         except InputError as error:
             raise InputError("datasets", f"Dataset {dataset.pk} cannot be fitted: {error.message}") from error
-    if model.group_scheme:
+    if model.universal:
         return []
     if len({frozenset(dataset.compounds) for dataset in datasets}) > 1:
         names = "; ".join(list(dict.fromkeys(dataset.system_name for dataset in datasets))[:5])
         raise InputError("datasets", f"A {model.id} set is for one system, but these data are for {names}.")
-    return datasets[0].compounds
+    # A solubility is that of its first compound, so it sets the order.
+    solubilities = {tuple(dataset.compounds) for dataset in datasets if dataset.property == "gas_solubility"}
+    if len(solubilities) > 1:
+        raise InputError("datasets", "These solubilities do not agree on which compound is the gas.")
+    return list(solubilities.pop()) if solubilities else datasets[0].compounds
 
 
 def observations(
@@ -154,24 +179,27 @@ def observations(
 ) -> tuple[list[Observations], list[Dataset], int]:
     """The weighted points that a fit takes, the datasets that they come from, and how many were left out."""
     points = load_points(datasets)
+    trust = quality_weights(datasets, points)
     chosen: list[tuple[Dataset, Observations]] = []
     for dataset in datasets:
         part, compounds = points[dataset.pk], list(order or dataset.compounds)
+        columns = [dataset.compounds.index(compound) for compound in compounds]
         data = Observations(
             dataset.property,
             [describe_component(compound, model) for compound in compounds],
             part.temperature,
             part.pressure,
-            normalized(part.mole_fractions[:, [dataset.compounds.index(compound) for compound in compounds]]),
+            normalized(fractions_of(part, dataset.property)[:, columns]),
             part.value,
-            _weights(dataset, part, options),
+            _weights(dataset, part, options) * trust[dataset.pk],
             phase_of(dataset),
             dataset.quantity.crosses_zero,
+            dataset.grade,
         )
-        keep = complete(part) & model.fit_domain(data)
+        keep = complete(part, dataset.property) & model.fit_domain(data)
         for values, limits in ((part.temperature, options.temperature_range), (part.pressure, options.pressure_range)):
             if limits is not None:
-                keep &= (values >= limits[0]) & (values <= limits[1])
+                keep &= ~((values < limits[0]) | (values > limits[1]))
         if keep.any():
             chosen.append((dataset, data.select(keep)))
     if not chosen:
@@ -184,13 +212,14 @@ def observations(
     for dataset, data in chosen:
         if options.weighting == "balanced":
             data.weight[:] *= min(1, BALANCED_POINTS / per_source[dataset.source_id])
-        groups[(data.property, data.phase, *(c["inchikey"] for c in data.components))].append(data)
+        groups[(data.property, data.phase, data.grade, *(c["inchikey"] for c in data.components))].append(data)
     excluded = sum(len(part) for part in points.values()) - per_source.total()
     return [Observations.join(parts) for parts in groups.values()], [dataset for dataset, _ in chosen], excluded
 
 
 def _weights(dataset: Dataset, points: Points, options: FitOptions) -> Floats:
-    weights = np.full(len(points), float(options.dataset_weights.get(dataset.pk, 1.0)))
+    factor = options.dataset_weights.get(dataset.pk, 1.0) * options.property_weights.get(dataset.property, 1.0)
+    weights = np.full(len(points), float(factor))
     if options.weighting != "uncertainty":
         return weights
     if not (points.uncertainty > 0).all():

@@ -1,7 +1,7 @@
 """Predicting properties."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from compounds.properties import PROPERTIES, QUANTITIES
 from compounds.units import Unit, UnitError, parse_quantity, unit_of
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Result
+from models_eos.physics.base import EVIDENCE
 from models_eos.physics.result import EXTRAPOLATED
 from models_eos.physics.states import States, make_states
 from models_eos.physics.types import Floats
@@ -96,13 +97,13 @@ def predict(
         _in_si("pressure", pressure, chosen_units["pressure"]),
         mole_fractions,
         len(compounds),
+        properties,
     )
     if not 1 <= len(states) <= MAX_STATES:
         raise InputError("temperature", f"A request takes 1 to {MAX_STATES:,} states; this has {len(states):,}.")
 
     bound, result = evaluate_best(candidates, properties, states, phase)
-    ordered = replace(states, mole_fractions=states.mole_fractions[:, bound.order])
-    widths = half_widths(bound, ordered, phase, result)
+    widths = half_widths(bound, states, phase, result)
     return Prediction(
         model=bound.model.id,
         compounds=compounds,
@@ -111,7 +112,7 @@ def predict(
         values={name: chosen_units[name].from_si(values) for name, values in result.values.items()},
         uncertainty={name: width / chosen_units[name].scale for name, width in widths.items()},
         units=chosen_units,
-        parameter_sets=[bound.parameter_set],
+        parameter_sets=bound.parameter_sets,
         warnings=result.warnings + bound.warnings,
     )
 
@@ -126,9 +127,8 @@ def evaluate_best(
     """
     ranked = []
     for bound in candidates:
-        fractions = states.mole_fractions[:, bound.order]
-        result = bound.model.evaluate(properties, states.temperature, states.pressure, fractions, phase)
-        rank = (result.failed.sum(), bool(bound.model.group_scheme), (result.codes == EXTRAPOLATED).sum())
+        result = bound.model.evaluate_states(properties, states, phase)
+        rank = (result.failed.sum(), EVIDENCE.index(bound.model.evidence), (result.codes == EXTRAPOLATED).sum())
         ranked.append((rank, bound, result))
         if not any(rank):
             break

@@ -1,8 +1,9 @@
 """Choosing the parameter set for a request, and binding it to the compounds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import combinations
 
 from django.db.models import Q
 
@@ -11,6 +12,7 @@ from compounds.models import Compound
 from models_eos.models import ParameterSet
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics.assembly import MissingParametersError, Stored
 from models_eos.physics.types import Spec
 
 from .systems import describe_component, models_named
@@ -18,24 +20,39 @@ from .systems import describe_component, models_named
 
 @dataclass(frozen=True)
 class Bound:
-    """A model that is ready to evaluate. `order` puts the request's components into the model's order."""
+    """A model that is ready to evaluate, with the sets that it was assembled from.
+
+    `parameter_set` is the first of them, or None if the model needs none. The model has its components in the order
+    of the request, so `order` counts up from zero.
+    """
 
     model: Model
-    parameter_set: ParameterSet
+    parameter_set: ParameterSet | None
     order: list[int]
+    further_sets: Sequence[ParameterSet] = ()
+
+    @property
+    def parameter_sets(self) -> list[ParameterSet]:
+        return [self.parameter_set, *self.further_sets] if self.parameter_set else []
 
     @property
     def warnings(self) -> list[str]:
-        if self.parameter_set.stale:
-            return [f"The parameter set {self.parameter_set.key} is stale: its data were edited after the fit."]
-        return []
+        stale = [found.key for found in self.parameter_sets if found.stale]
+        return [f"The parameter set {key} is stale: its data were edited after the fit." for key in stale]
+
+
+def _subsystems(compounds: Sequence[Compound]) -> Iterator[str]:
+    """The keys of the system, its compounds and its pairs."""
+    keys = [compound.inchikey for compound in compounds]
+    for size in {1, 2, len(keys)}:
+        yield from map(system_key, combinations(keys, size))
 
 
 class Selector:
     """The default sets of some systems and any pinned ones, fetched in one query."""
 
     def __init__(self, systems: Iterable[Sequence[Compound]], pinned: Sequence[str | int] = ()) -> None:
-        keys = {"", *(system_key(compound.inchikey for compound in system) for system in systems)}
+        keys = {"", *(key for system in systems for key in _subsystems(system))}
         wanted = Q(default__system__in=keys)
         if pinned:
             wanted = Q(pk__in=[as_id(pin) for pin in pinned]) | Q(key__in=[str(pin) for pin in pinned])
@@ -52,27 +69,31 @@ class Selector:
         """The models that a request may use, in order of preference."""
         named = models_named(model_id)
         pinned = {found.model for found in self.pinned}
-        if len(pinned) > 1 or (pinned and model_id not in (*pinned, "auto")):
+        fitting = [m for m in named if not pinned or (m.id in pinned and pinned <= {m.id, *m.draws_on})]
+        if not fitting:
             raise InputError("parameter_sets", f"Pin sets of the model asked for, not of {', '.join(sorted(pinned))}.")
-        return [model for model in named if not pinned or model.id in pinned]
+        return fitting
 
     def bind(self, model: type[Model], compounds: Sequence[Compound]) -> Bound:
         model.check_size(len(compounds))
-        keys = [compound.inchikey for compound in compounds]
-        found = self._sets.get((model.id, "" if model.group_scheme else system_key(keys)))
-        if found is None:
-            names = " + ".join(compound.name for compound in compounds)
+        used: dict[ParameterSet, None] = {}
+
+        def find(model_id: str, components: Sequence[Spec]) -> Stored | None:
+            found = self._sets.get((model_id, system_key(component["inchikey"] for component in components)))
+            if found is None:
+                return None
+            used[found] = None
+            fit = found.fit
+            return Stored(found.parameters, fit.free_parameters, fit.covariance) if fit else Stored(found.parameters)
+
+        try:
+            spec = model.assemble([describe_component(compound, model) for compound in compounds], find)
+        except MissingParametersError as error:
             if self.pinned:
-                raise InputError("parameter_sets", f"The pinned sets are not for {names}.")
-            raise InputError("components", f"{model.id} has no parameters for {names}.")
-        described = [describe_component(compound, model) for compound in compounds]
-        order = list(range(len(keys)))
-        components: list[Spec] = described
-        if not model.group_scheme:
-            stored = found.parameters["components"]
-            order = [keys.index(component["inchikey"]) for component in stored]
-            components = [described[index] | component for index, component in zip(order, stored, strict=True)]
-        return Bound(model(found.parameters | {"components": components}), found, order)
+                raise InputError("parameter_sets", f"The pinned sets are not for {error.names}.") from error
+            raise
+        sets = list(used)
+        return Bound(model(spec), sets[0] if sets else None, list(range(len(compounds))), sets[1:])
 
     def available(self, compounds: Sequence[Compound]) -> dict[str, Bound]:
         """The models that can describe these compounds, by id."""
@@ -95,11 +116,12 @@ class Selector:
                 errors.append(error)
         if bound:
             return bound
-        last = errors[-1]
+        # The most telling refusal is that of a model which gives the property.
+        last = next((error for error in reversed(errors) if error.field == "components"), errors[-1])
         message = last.message
         if len(errors) > 1:
             message = f"No model can answer this. For example, {message}"
         elif last.field == "components":
-            usable = self.available(compounds)
+            usable = [name for name, b in self.available(compounds).items() if {*properties} <= {*b.model.properties}]
             message += f" Available: {', '.join(usable)}." if usable else ""
         raise InputError(last.field, message)

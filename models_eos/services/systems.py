@@ -8,6 +8,7 @@ from compounds.identity.groups import decompose
 from compounds.identity.resolve import UnresolvedError
 from compounds.identity.structure import carbon_atoms
 from compounds.models import Compound, Dataset
+from compounds.properties import PROPERTIES
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.types import Spec
 
@@ -34,6 +35,9 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
     described = {
         "name": compound.name,
         "inchikey": compound.inchikey,
+        "smiles": compound.smiles,
+        "ions": compound.ions,
+        "cas": compound.cas,
         "molar_mass": compound.molar_mass,
         "carbon_atoms": carbon_atoms(compound.smiles),
         "critical_temperature": compound.critical_temperature,
@@ -47,7 +51,7 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
         if found.problem:
             raise InputError("components", f"{model.id} cannot describe {compound.name}: {found.problem}.")
         described["groups"] = found.counts
-    return described
+    return model.describe(described)
 
 
 def models_named(model_id: str) -> list[type[Model]]:
@@ -68,7 +72,8 @@ def select_datasets(
 ) -> list[Dataset]:
     """The datasets with these ids, or else those of this system and source whose property the model gives.
 
-    With `for_fit`, a choice by system or source takes measured data only.
+    With `for_fit`, a choice by system or source takes measured data only, of all those properties. Otherwise it
+    takes one property: the one named, or else the first that has data, in the order of PROPERTIES.
     """
     properties = {name for model in models_named(model_id) for name in model.properties}
     if property and property not in properties:
@@ -88,6 +93,9 @@ def select_datasets(
         if for_fit:
             found = found.experimental()
         found = found.filter(property__in=[property] if property else properties, point_count__gt=0)
+        if not for_fit and not property:
+            held = set(found.values_list("property", flat=True).order_by().distinct())
+            found = found.filter(property=next((name for name in PROPERTIES if name in held), ""))
         datasets = list(found[: MAX_DATASETS + 1])
         if not datasets:
             field = "source" if source else "compound"

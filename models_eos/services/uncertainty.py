@@ -27,10 +27,12 @@ def relative_half_width(scatter: float, from_parameters: Floats) -> Floats:
 
 def half_widths(bound: Bound, states: States, phase: str, result: Result) -> dict[str, Floats]:
     """For each property of the result, in SI; NaN where unknown."""
-    found = {name: np.full(len(states), np.nan) for name in result.values}
+    found = {name: np.full(len(states), np.nan) for name in result.values} | result.uncertainty
+    if bound.parameter_set is None or bound.model.evidence != "correlation":
+        return found
     fit = bound.parameter_set.fit
-    densities = [name for name in DENSITIES if name in found]
-    if fit is None or bound.model.group_scheme or not densities or not set(fit.statistics) <= set(DENSITIES):
+    densities = [name for name in DENSITIES if name in found and name not in result.uncertainty]
+    if fit is None or not densities or not set(fit.statistics) <= set(DENSITIES):
         return found
     propagator = Propagator(bound.parameter_set.parameters, fit.free_parameters, np.array(fit.covariance))
     sigma = propagator.standard_uncertainty(result, densities[0], states, phase) / result.values[densities[0]]

@@ -18,6 +18,7 @@ MAX_POINTS = 500
 MODES = {"state": "One state", "isotherm": "Isotherm", "isobar": "Isobar"}
 DEFAULTS = {
     "model": "auto",
+    "phase": "stable",
     "mode": "state",
     "temperature": "298.15",
     "temperature_end": "353.15",
@@ -62,6 +63,7 @@ class CalculatorForm(forms.Form):
     compound = compound_field("Compound", required=True)
     model = model_field()
     parameter_set = forms.CharField(required=False, label="Pinned parameter set")
+    phase = forms.ChoiceField(choices={"stable": "The stable one", "liquid": "Liquid", "vapor": "Vapour"})
     mode = forms.ChoiceField(choices=MODES, widget=forms.RadioSelect)
     temperature = forms.FloatField()
     temperature_end = forms.FloatField(widget=forms.NumberInput({"aria-label": "Last temperature"}))
@@ -109,7 +111,8 @@ class CalculatorForm(forms.Form):
             for name in (f"{swept.name}_end", "points"):
                 if name in data and data[name] is None:
                     self.add_error(name, "A curve needs this.")
-        for compound, fraction in self.mixture_rows():
+        # A solubility is itself the composition.
+        for compound, fraction in [] if data.get("property") == ["gas_solubility"] else self.mixture_rows():
             if fraction.name in data and bool(data.get(compound.name)) != (data[fraction.name] is not None):
                 self.add_error(fraction.name, "Give both the compound and its mole fraction.")
         if sum(data.get(fraction.name) or 0 for _, fraction in self.mixture_rows()) > 1 + 1e-9:
@@ -122,14 +125,16 @@ class CalculatorForm(forms.Form):
         data = self.cleaned_data
         others = [(data[name.name], data[x.name]) for name, x in self.mixture_rows() if data[name.name]]
         state = {name: data[name] for name in ("temperature", "pressure")}
+        fractions = [max(0.0, 1 - sum(x or 0 for _, x in others)), *(x for _, x in others)]
         if swept := self.swept():
             state[swept.name] = _steps(data[swept.name], data[f"{swept.name}_end"], data["points"])
         try:
             return predict(
                 [data["compound"], *(name for name, _ in others)],
                 data["property"],
-                mole_fractions=[max(0.0, 1 - sum(x for _, x in others)), *(x for _, x in others)],
+                mole_fractions=None if None in fractions else fractions,
                 model=data["model"],
+                phase=data["phase"],
                 parameter_sets=[data["parameter_set"]] if data["parameter_set"] else [],
                 units={name: data[f"{name}_unit"] for name in (*state, *data["property"])},
                 **state,

@@ -99,6 +99,6 @@ def _download(comparison: Comparison) -> HttpResponse:
             (titled("calculated", unit), joined(lambda s: s.calculated)),
             (titled("deviation", comparison.deviation_unit), joined(lambda s: s.deviation)),
             ("status", joined(lambda s: s.status)),
-            ("parameter set", joined(lambda s: s.bound.parameter_set.key if s.bound else "")),
+            ("parameter set", joined(lambda s: " ".join(f.key for f in s.bound.parameter_sets) if s.bound else "")),
         ],
     )

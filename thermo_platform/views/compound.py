@@ -36,11 +36,13 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "page": page,
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
-        "usable": [(found.model.title, found.parameter_set) for found in usable.values()],
-        "unfitted_models": [m.title for m in MODELS.values() if m.id not in usable and not m.group_scheme],
+        "usable": [(found.model, found.parameter_set) for found in usable.values()],
+        "unfitted_models": [m.title for m in MODELS.values() if m.id not in usable and not m.universal],
     }
     densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
-    choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *usable) if name in usable]
+    dense = {name: found.model for name, found in usable.items() if "mass_density" in found.model.properties}
+    context["density_models"] = list(dense.values())
+    choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *dense) if name in dense]
     if densities and choices:
         with suppress(InputError):
             context |= comparison_context(compare(choices[0], densities, points=points))

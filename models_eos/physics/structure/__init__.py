@@ -1,0 +1,5 @@
+"""Liquid density from the molecular structure alone."""
+
+from ..base import Model
+
+STRUCTURE_MODELS: tuple[type[Model], ...] = ()

@@ -1,0 +1,6 @@
+"""The routes of the dilute-gas pages."""
+
+from django.urls import URLPattern
+
+pages: list[URLPattern] = []
+api: list[URLPattern] = []
