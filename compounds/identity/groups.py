@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from rdkit import Chem
 
-from .structure import StructureError, molecule
+from .structure import NO_STRUCTURE, StructureError, molecule
 
 
 class Definition(NamedTuple):
@@ -57,6 +57,8 @@ def count_matches(smiles: str, smarts: str) -> int:
 @lru_cache(maxsize=4096)
 def decompose(smiles: str, scheme: str) -> Decomposition:
     """Cut a molecule into a scheme's groups."""
+    if smiles == NO_STRUCTURE:
+        return Decomposition({}, "its structure is not known")
     mol = molecule(smiles)
     counts: Counter[str] = Counter()
     covered: set[int] = set()

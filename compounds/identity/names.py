@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 INCHIKEY = re.compile(r"[A-Z]{14}-[A-Z]{10}-[A-Z]")
 CAS = re.compile(r"(\d{2,7})-(\d{2})-(\d)")
@@ -13,6 +14,7 @@ _INNER_LOCANT = re.compile(
     r"-(\d+(?:,\d+)*)-((?:di|tri)?(?:ol|amine|one|ene|yne|thiol))$"
 )
 _ISOMER_PREFIX = re.compile(r"(?:\d+'*(?:,\d+'*)*|cis|trans|sec|tert|ortho|meta|para|[omp]|\([ezrs]\))-")
+_ATOM = re.compile(r"([A-Z][a-z]?)(\d{1,6}(?:\.\d+)?)?")
 _FORMULA = re.compile(r"(?:[A-Z][a-z]?\d{0,3}|\((?:[A-Z][a-z]?\d{0,3})+\)\d{0,3})+")
 
 
@@ -54,6 +56,24 @@ def valid_cas(text: str) -> bool:
         return False
     digits = reversed(match[1] + match[2])
     return sum(place * int(digit) for place, digit in enumerate(digits, 1)) % 10 == int(match[3])
+
+
+@lru_cache(maxsize=4096)
+def atoms_of(formula: str) -> tuple[tuple[str, float], ...]:
+    """The count of each element in a formula without brackets, in any order. Empty if the text is none."""
+    parts = _ATOM.findall(formula)
+    if sum(len(symbol) + len(count) for symbol, count in parts) != len(formula):
+        return ()
+    counts: dict[str, float] = {}
+    for symbol, count in parts:
+        counts[symbol] = counts.get(symbol, 0) + float(count or 1)
+    return tuple(sorted(counts.items()))
+
+
+def readable(name: str) -> str:
+    """ThermoML writes Greek letters between dots."""
+    letters = {word: letter for letter, word in _GREEK.items()} | {"+-": "±"}
+    return re.sub(r"\.(alpha|beta|gamma|delta|epsilon|\+-)\.", lambda match: letters[match[1]], name)
 
 
 def hill_formula(text: str) -> str:

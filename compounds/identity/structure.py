@@ -12,6 +12,7 @@ RDLogger.DisableLog("rdApp.*")
 
 MAX_LENGTH = 1000
 MAX_ATOMS = 300
+NO_STRUCTURE = "*"  # the SMILES for "any atom"
 # InChI writes a protic ionic liquid as a neutral acid and base. These find the two ends of the proton's trip.
 _ACIDS = [
     Chem.MolFromSmarts(smarts)

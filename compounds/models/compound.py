@@ -7,9 +7,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 
-from compounds.identity.names import isomer_stem, name_key
+from compounds.identity.names import atoms_of, isomer_stem, name_key
 from compounds.identity.shorthand import abbreviations
-from compounds.identity.structure import MAX_LENGTH, Structure, StructureError, find_ions, parse_structure
+from compounds.identity.structure import MAX_LENGTH, NO_STRUCTURE, Structure, StructureError, find_ions, parse_structure
 
 from .tracked import Tracked
 from .validators import cas_number, finite, positive
@@ -93,7 +93,10 @@ class Compound(Named):
             raise ValidationError({"smiles": "The structure has a net charge. Enter a salt with all its ions."})
         if twin := Compound.objects.filter(inchikey=structure.inchikey).exclude(pk=self.pk).first():
             raise ValidationError({"smiles": f"This structure is already in the catalogue as {twin}."})
-        if stored and stored.inchikey != structure.inchikey and stored.protected_by():
+        if stored and not stored.has_structure:
+            if atoms_of(structure.formula) != atoms_of(stored.formula):
+                raise ValidationError({"smiles": f"This is {structure.formula}, but the compound is {stored.formula}."})
+        elif stored and stored.inchikey != structure.inchikey and stored.protected_by():
             raise ValidationError(
                 {"smiles": "This is another substance, and the compound has data or parameters. Add a new compound."}
             )
@@ -111,6 +114,11 @@ class Compound(Named):
 
         self.group_counts.all().delete()
         CompoundGroup.objects.bulk_create(CompoundGroup.find([self], Group.objects.all()))
+
+    @property
+    def has_structure(self) -> bool:
+        """False for a substance that a file gave by a name and a formula alone, and that nothing here knows."""
+        return self.smiles != NO_STRUCTURE
 
     @property
     def shorthands(self) -> list[str]:

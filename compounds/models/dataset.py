@@ -13,6 +13,7 @@ from django.urls import reverse
 from compounds.properties import PROPERTIES, Property, property_choices
 
 from .compound import Compound
+from .imports import Import
 from .source import Source
 from .tracked import Tracked
 
@@ -81,6 +82,14 @@ class Dataset(Tracked):
     notes = models.TextField(blank=True)
     origin = models.CharField(
         max_length=250, blank=True, db_index=True, editable=False, help_text="Names a dataset that shipped."
+    )
+    imported = models.ForeignKey(
+        Import,
+        models.SET_NULL,
+        null=True,
+        editable=False,
+        related_name="datasets",
+        help_text="The import that made it.",
     )
 
     component_count = models.PositiveSmallIntegerField(default=0, editable=False)
@@ -173,9 +182,12 @@ class Dataset(Tracked):
         with transaction.atomic():
             # Locking the row keeps two writers from each summarising without the other's points.
             stored = Dataset.objects.select_for_update().get(pk=self.pk)
+            # An uncertainty that an import filled in changes nothing that an earlier fit read: only a fit
+            # weighted by uncertainties reads them, and it refuses a dataset that lacks any.
+            rows = stored.points.values_list(*POINT_COLUMNS, "uncertainty_added")
             stored.summarize(
                 list(stored.components.values_list("compound__inchikey", flat=True)),
-                list(stored.points.values_list(*POINT_COLUMNS)),
+                [(*state, None if added else uncertainty) for *state, uncertainty, added in rows],
             )
             summary = {name: getattr(stored, name) for name in SUMMARY_FIELDS}
             Dataset.objects.filter(pk=self.pk).update(**summary)

@@ -14,6 +14,7 @@ from .tracked import Tracked, record_in_bulk
 from .validators import finite, not_negative, positive
 
 FRACTION_SUM_TOLERANCE = 1e-3  # tables round each fraction on its own
+_ENTRY = ("value", "entered_value", "entered_unit")
 
 
 def _refuse_if_used(datasets: Iterable[Dataset]) -> None:
@@ -42,6 +43,8 @@ class PointQuerySet(models.QuerySet["Point"]):
         return deleted
 
     def update(self, **kwargs: Any) -> int:
+        if "uncertainty" in kwargs:
+            kwargs.setdefault("uncertainty_added", False)
         with transaction.atomic():
             datasets = self._datasets()
             count = super().update(**kwargs)
@@ -72,6 +75,17 @@ class Point(Tracked):
     )
     entered_value = models.FloatField(null=True, blank=True, editable=False)
     entered_unit = models.CharField(max_length=40, blank=True, editable=False)
+    entered_uncertainty = models.FloatField(null=True, editable=False, help_text="As an imported file stated it.")
+    entered_uncertainty_unit = models.CharField(max_length=40, default="", db_default="", editable=False)
+    entered_uncertainty_kind = models.CharField(
+        max_length=40, default="", db_default="", editable=False, help_text="Such as: standard; expanded, 99 %."
+    )
+    uncertainty_added = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="An import filled the uncertainty in later."
+    )
+    conditions = models.JSONField(
+        null=True, editable=False, help_text="What else fixes the state, such as a density or a frequency."
+    )
 
     objects = PointQuerySet.as_manager()
 
@@ -86,7 +100,13 @@ class Point(Tracked):
         return f"Point {self.pk} of dataset #{self.dataset_id}"
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.reconcile_entry()
+        stored = Point.objects.filter(pk=self.pk).first() if self.pk else None
+        # An imported value may have been entered in a form that no unit converts, such as a molar volume.
+        if not stored or any(getattr(stored, name) != getattr(self, name) for name in _ENTRY):
+            self.reconcile_entry()
+        if stored and stored.uncertainty != self.uncertainty and stored.entered_uncertainty == self.entered_uncertainty:
+            self.entered_uncertainty, self.uncertainty_added = None, False
+            self.entered_uncertainty_unit = self.entered_uncertainty_kind = ""
         self._check_not_moved()
         super().save(*args, **kwargs)
 
@@ -130,7 +150,9 @@ class Point(Tracked):
         self._check_not_moved()
         quantity = dataset.quantity
         errors = {}
-        if self.pressure is None and quantity.needs_pressure and dataset.phase != Dataset.Phase.SATURATION:
+        needs_pressure = quantity.needs_pressure and dataset.phase != Dataset.Phase.SATURATION
+        # A point that was imported without a pressure can still be corrected.
+        if self.pressure is None and needs_pressure and not (self.pk and dataset.imported_id):
             errors["pressure"] = f"{quantity.label} needs a pressure."
         if isinstance(self.value, int | float):
             if self.value <= 0 and not quantity.crosses_zero:

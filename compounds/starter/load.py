@@ -3,7 +3,6 @@
 import csv
 import gzip
 import json
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from django.db import connection, transaction
 from tqdm import tqdm
 
 from compounds.identity.groups import SCHEMES
-from compounds.identity.names import name_key
+from compounds.identity.names import name_key, readable
 from compounds.identity.structure import parse_structure
 from compounds.models import Alias, Component, Compound, CompoundGroup, Dataset, Group, LoadedFile, Point, Source
 from compounds.models.dataset import POINT_COLUMNS
@@ -77,12 +76,6 @@ def _blocks(table: Table) -> list[list[Row]]:
     return list(blocks.values())
 
 
-def _readable(name: str) -> str:
-    """ThermoML writes Greek letters between dots."""
-    letters = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "+-": "±"}
-    return re.sub(r"\.(alpha|beta|gamma|delta|epsilon|\+-)\.", lambda match: letters[match[1]], name)
-
-
 def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
     """Add the compounds and groups that are missing. What a user entered beforehand stays as it is."""
     identifiers = {row.pop("inchikey"): row for row in _rows("identifiers.csv")}
@@ -93,7 +86,7 @@ def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
         if compound := stored.get(row["inchikey"]):
             compounds[row["inchikey"]] = compound
             continue
-        compound = Compound.from_structure(parse_structure(row["smiles"]), _readable(row["name"]))
+        compound = Compound.from_structure(parse_structure(row["smiles"]), readable(row["name"]))
         # The archive's own InChI is the identity: two of its SMILES give another one.
         compound.inchikey, compound.inchi = row["inchikey"], row["inchi"]
         known = identifiers.get(row["inchikey"], {})

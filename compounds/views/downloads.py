@@ -9,18 +9,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.text import slugify
 
-from compounds.arrays import load_points
-from compounds.formatting import divisor
+from compounds.exporters.formats import export_datasets
+from compounds.exporters.sheets import guarded
+from compounds.exporters.tables import titled
 from compounds.models import Dataset
+
+__all__ = ["csv_response", "dataset_csv", "titled"]
 
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return f"{value:.15g}" if math.isfinite(value) else ""
-    # A spreadsheet would run such text as a formula.
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return f"'{value}"
-    return value
+    return guarded(value)
 
 
 def csv_response(name: str, columns: Sequence[tuple[str, Iterable[Any] | str]]) -> HttpResponse:
@@ -39,24 +39,5 @@ def csv_response(name: str, columns: Sequence[tuple[str, Iterable[Any] | str]]) 
     return response
 
 
-def titled(label: str, unit: str) -> str:
-    return f"{label} / {divisor(unit)}"
-
-
 def dataset_csv(request: HttpRequest, pk: int) -> HttpResponse:
-    dataset = get_object_or_404(Dataset.objects.with_details(), pk=pk)
-    points, quantity = load_points([dataset])[pk], dataset.quantity
-    fractions = zip(dataset.compounds, points.mole_fractions.T, strict=False) if dataset.has_composition else []
-    return csv_response(
-        f"dataset-{pk}-{dataset.system_name}",
-        [
-            ("T / K", points.temperature),
-            ("p / Pa", points.pressure),
-            *((f"x({compound.name})", column) for compound, column in fractions),
-            (titled(quantity.label.lower(), quantity.unit), points.value),
-            (titled("uncertainty (95 %)", quantity.unit), points.uncertainty),
-            ("system", dataset.system_name),
-            ("kind", dataset.kind),
-            ("source", dataset.source.citation),
-        ],
-    )
+    return export_datasets([get_object_or_404(Dataset.objects.with_details(), pk=pk)], "csv").response()

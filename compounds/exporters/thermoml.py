@@ -1,0 +1,177 @@
+"""The datasets of one source as ThermoML.
+
+The schema has no place for a grade, notes or a value as entered, so a processing instruction at the end carries the
+JSON export. Other programs pass over it.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from lxml import etree
+
+from compounds.identity.structure import NO_STRUCTURE
+from compounds.importers.thermoml import DIRECT, EXTRAS, NAMESPACE, content_digest
+from compounds.importers.thermoml_names import FLUID, GROUPS, unit_in
+from compounds.properties import PROPERTIES
+
+from .documents import Entry, ExportError, as_json, journal_parts
+
+Element = Any
+_COMPOSITION = ("CompositionAtPhaseEquilibrium", "Mole fraction")
+_NAMES = {measure: (group, name) for group, names in GROUPS.items() for name, measure in reversed(names.items())}
+NAMES = _NAMES | {
+    "sublimation_pressure": _NAMES["vapor_pressure"],
+    "gas_solubility": _COMPOSITION,
+    "equilibrium_mole_fraction": _COMPOSITION,
+}
+_OF_FIRST = re.compile(r"solubility|equilibrium_mole|partial|apparent|activity|henry|self_diff|tracer|of_solution")
+_PHASES = {
+    "liquid": ["Liquid"], "vapor": ["Gas"], "supercritical": [FLUID], "saturation": ["Liquid", "Gas"],
+    "solid": ["Crystal"], "unknown": [FLUID],
+}  # fmt: skip
+_CONDITIONS = {
+    "Mass density, kg/m3": "Mass density, kg/m3",
+    "Amount density, mol/m3": "Amount density, mol/m3",
+    "Molar density, mol/m3": "Amount density, mol/m3",
+    "Frequency, MHz": "Frequency, MHz",
+    "Wavelength, nm": "Wavelength, nm",
+}
+
+
+def _add(parent: Element, path: str, text: Any = None) -> Element:
+    for tag in path.split("/"):
+        parent = etree.SubElement(parent, f"{{{NAMESPACE}}}{tag}")
+    if text is not None:
+        parent.text = re.sub("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", " ", str(text))
+    return parent
+
+
+def _add_all(parent: Element, **texts: Any) -> None:
+    for tag, text in texts.items():
+        if text:
+            _add(parent, tag, text)
+
+
+def _add_number(parent: Element, kind: str, value: float) -> None:
+    text = f"{value:.15g}"
+    _add(parent, f"n{kind}Value", text)
+    _add(parent, f"n{kind}Digits", max(1, len(re.sub(r"e.*|\D", "", text).lstrip("0"))))
+
+
+def as_thermoml(datasets: Sequence[Entry]) -> bytes:
+    if lacking := [entry for entry in datasets if entry["property"] not in NAMES]:
+        label = PROPERTIES[lacking[0]["property"]].label.lower()
+        raise ExportError(
+            f"ThermoML has no name for the {label} of dataset #{lacking[0]['id']}. Choose another format."
+        )
+    root = etree.Element(f"{{{NAMESPACE}}}DataReport", nsmap={None: NAMESPACE})  # type: ignore[dict-item]
+    _add_all(_add(root, "Version"), nVersionMajor="2", nVersionMinor="0")
+    source, citation = datasets[0]["source"], _add(root, "Citation")
+    journal, volume, _, pages = journal_parts(source["journal"])
+    _add(citation, "eType", "journal" if journal else "unspecified")
+    for author in source["authors"].split(";"):
+        _add_all(citation, sAuthor=author.strip())
+    _add_all(
+        citation, sPubName=journal, yrPubYr=source["year"], sTitle=source["title"], sDOI=source["doi"], sVol=volume,
+        sPage=pages,
+    )  # fmt: skip
+    numbers: dict[str, int] = {}
+    for component in (component for entry in datasets for component in entry["components"]):
+        if component["inchikey"] not in numbers:
+            numbers[component["inchikey"]] = len(numbers) + 1
+            _add_compound(root, component, len(numbers))
+    for place, entry in enumerate(datasets, 1):
+        if entry["components"]:
+            _add_block(root, entry, place, [numbers[component["inchikey"]] for component in entry["components"]])
+    exact = as_json(datasets).strip().replace("<", "\\u003c").replace(">", "\\u003e")
+    root.append(etree.PI(EXTRAS, f"{content_digest(root)} {exact}"))
+    etree.indent(root, " ")
+    return etree.tostring(root, xml_declaration=True, encoding="UTF-8") + b"\n"
+
+
+def _add_compound(root: Element, component: Entry, number: int) -> None:
+    compound, known = _add(root, "Compound"), component["smiles"] != NO_STRUCTURE
+    _add(compound, "RegNum/nOrgNum", number)
+    _add_all(
+        compound, sStandardInChI=component["inchi"], sStandardInChIKey=known and component["inchikey"],
+        sCommonName=component["name"], sFormulaMolec=component["formula"], sSmiles=known and component["smiles"],
+    )  # fmt: skip
+
+
+def _add_property(block: Element, entry: Entry, numbers: list[int], phase: str) -> None:
+    group, name = NAMES[entry["property"]]
+    if entry["property"] == "relative_permittivity" and any("conditions" in point for point in entry["points"]):
+        name = "Relative permittivity at various frequencies"
+    element = _add(block, "Property")
+    _add(element, "nPropNumber", 1)
+    identity = _add(element, "Property-MethodID")
+    named = _add(identity, f"PropertyGroup/{group}")
+    _add(named, "ePropName", name)
+    if entry["kind"] == "calculated":
+        _add_all(_add(named, "Prediction"), ePredictionType="Correlation", sPredictionMethodName=entry["method"])
+    elif entry["kind"] == "reference_correlation":
+        _add_all(_add(named, "CriticalEvaluation/SingleProp"), sEvalSinglePropDescription=entry["method"])
+    else:
+        _add(named, "sMethodName", entry["method"])
+    if len(numbers) > 1 and _OF_FIRST.search(entry["property"]):
+        _add(identity, "RegNum/nOrgNum", numbers[0])
+    _add(element, "PropPhaseID/ePropPhase", phase)
+    _add(element, "ePresentation", DIRECT)
+    if any("uncertainty" in point for point in entry["points"]):
+        _add_all(_add(element, "PropUncertainty"), nUncertAssessNum=1, nUncertLevOfConfid=95)
+
+
+def _variables(entry: Entry, numbers: list[int]) -> list[tuple[str, str, int, list[float | None]]]:
+    """The element, the name, the compound and the values of each."""
+    points = entry["points"]
+    found: list[tuple[str, str, int, list[Any]]] = [
+        ("eTemperature", "Temperature, K", 0, [point["temperature"] for point in points]),
+        ("ePressure", "Pressure, kPa", 0, [p["pressure"] / 1000 if "pressure" in p else None for p in points]),
+    ]
+    if entry["unit"] == "K":
+        del found[0]
+    first = entry["property"] == "equilibrium_mole_fraction"  # which is the property itself
+    for i in range(first, len(numbers) - 1):
+        fractions = [point["mole_fractions"][i] if "mole_fractions" in point else None for point in points]
+        found.append(("eComponentComposition", "Mole fraction", numbers[i], fractions))
+    for ours, theirs in _CONDITIONS.items():
+        found.append(("eMiscellaneous", theirs, 0, [point.get("conditions", {}).get(ours) for point in points]))
+    return [variable for variable in found if any(value is not None for value in variable[3])]
+
+
+def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> None:
+    block = _add(root, "PureOrMixtureData")
+    _add(block, "nPureOrMixtureDataNumber", place)
+    for number in numbers:
+        _add(block, "Component/RegNum/nOrgNum", number)
+    phases = {
+        "vapor_pressure": ["Liquid", "Gas"], "gas_solubility": ["Liquid", "Gas"],
+        "sublimation_pressure": ["Crystal", "Gas"],
+    }.get(entry["property"], _PHASES[entry["phase"]])  # fmt: skip
+    _add_property(block, entry, numbers, phases[0])
+    for phase in phases:
+        _add(block, "PhaseID/ePhase", phase)
+    variables = _variables(entry, numbers)
+    for index, (tag, name, compound, _) in enumerate(variables, 1):
+        variable = _add(block, "Variable")
+        _add(variable, "nVarNumber", index)
+        identity = _add(variable, "VariableID")
+        _add(identity, f"VariableType/{tag}", name)
+        if compound:
+            _add(identity, "RegNum/nOrgNum", compound)
+            _add(variable, "VarPhaseID/eVarPhase", phases[0])
+    scale = unit_in(NAMES[entry["property"]][1]).scale
+    for i, point in enumerate(entry["points"]):
+        row = _add(block, "NumValues")
+        for index, (*_, values) in enumerate(variables, 1):
+            if (value := values[i]) is not None:
+                cell = _add(row, "VariableValue")
+                _add(cell, "nVarNumber", index)
+                _add_number(cell, "Var", value)
+        cell = _add(row, "PropertyValue")
+        _add(cell, "nPropNumber", 1)
+        _add_number(cell, "Prop", point["value"] / scale)
+        if "uncertainty" in point:
+            width = f"{point['uncertainty'] / scale:.15g}"
+            _add_all(_add(cell, "PropUncertainty"), nUncertAssessNum=1, nExpandUncertValue=width)

@@ -1,0 +1,208 @@
+"""From a file's description of a substance to a compound. Nothing is stored here."""
+
+import hashlib
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property
+
+from django.db.models import Q
+from rdkit import Chem
+
+from compounds.identity import tables
+from compounds.identity.names import INCHIKEY, atoms_of, name_key, readable, tidy, valid_cas
+from compounds.identity.resolve import UnknownError, UnresolvedError, resolve
+from compounds.identity.spellings import spellings
+from compounds.identity.structure import NO_STRUCTURE, Structure, StructureError, parse_structure
+from compounds.identity.tables import Listed
+from compounds.models import Alias, Compound, Source
+
+from .records import Citation, Refusal, Substance
+
+NO_STRUCTURE_NOTE = (
+    "Imported by its name and formula alone. Its key is not an InChIKey, and no model can use its structure. "
+    "Enter its SMILES in the admin to complete it."
+)
+_HEAVY_HYDROGEN = {"D": 2.014101778, "T": 3.016049281}
+
+
+class Identifier:
+    """Remembers its answers, and gives one object for each compound, so that a new one is created once."""
+
+    def __init__(self, names: Mapping[str, str] | None = None) -> None:
+        self.given = {name_key(name): text for name, text in (names or {}).items() if text.strip()}
+        self._answers: dict[Substance | str, Compound | UnresolvedError] = {}
+        self._compounds: dict[str, Compound] = {}
+
+    def typed(self, text: str) -> Compound:
+        """The compound for a name or an identifier that comes with no formula."""
+        return self._remembered(text)
+
+    def described(self, substance: Substance) -> Compound:
+        return self._remembered(substance)
+
+    def stored_as(self, name: str) -> Compound:
+        """The one compound in the catalogue with this name."""
+        entries = set(self._catalogue.get(name_key(name), ()))
+        if len(entries) == 1 and (stored := self._stored(entries.pop()[0])):
+            return stored
+        raise UnknownError(f"The catalogue has no one compound called '{name[:80]}'.")
+
+    def in_paper(self, substances: Iterable[Substance], citation: Citation) -> dict[Substance, Compound]:
+        """The compounds that can be identified. The catalogue's data from the same paper settle an odd name.
+
+        If the paper has one stored compound of that formula which the file does not otherwise name, it is that one.
+        """
+        found = {}
+        for substance in dict.fromkeys(substances):
+            with suppress(UnresolvedError):
+                found[substance] = self.described(substance)
+        unknown = [substance for substance, compound in found.items() if not compound.has_structure]
+        if unknown and (citation.doi or citation.doi_suffix):
+            paper = Q(doi=citation.doi) if citation.doi else Q(doi__endswith=f"/{citation.doi_suffix}")
+            stored = Compound.objects.filter(components__dataset__source__in=Source.objects.filter(paper))
+            others = set(stored.exclude(inchikey__in=[c.inchikey for c in found.values()]).exclude(smiles=NO_STRUCTURE))
+            for substance in unknown:
+                atoms = atoms_of(substance.formula)
+                isomers = [compound for compound in others if atoms_of(compound.formula) == atoms]
+                if len(isomers) == 1 == sum(atoms_of(other.formula) == atoms for other in unknown):
+                    found[substance] = self._compounds.setdefault(isomers[0].inchikey, isomers[0])
+        return found
+
+    def _remembered(self, question: Substance | str) -> Compound:
+        if question not in self._answers:
+            try:
+                found = self._typed(question) if isinstance(question, str) else self._described(question)
+                self._answers[question] = self._compounds.setdefault(found.inchikey, found)
+            except UnresolvedError as error:
+                self._answers[question] = error
+        answer = self._answers[question]
+        if isinstance(answer, UnresolvedError):
+            raise answer.with_traceback(None)
+        return answer
+
+    def _typed(self, text: str) -> Compound:
+        if compound := self._by_user(text):
+            return compound
+        try:
+            compound = resolve(text)
+        except UnknownError:
+            name = tidy(text)[:300]
+            smiles = tables.ilthermo_smiles().get(name_key(name)) or tables.salt_smiles(name)
+            for row in tables.listed(name) if valid_cas(name) else [Listed(smiles, names=(name,))]:
+                if structure := _neutral(row.smiles):
+                    return self._of(structure, row.names[0] or row.names[1], row.cas)
+            raise
+        if compound.pk is None and not _neutral(compound.smiles):
+            raise UnknownError(f"'{text[:80]}' has a net charge. Give a salt with all its ions.")
+        return compound
+
+    def _by_user(self, name: str) -> Compound | None:
+        text = self.given.get(name_key(name))
+        if text is None:
+            return None
+        structure = _neutral(text.strip().removeprefix("SMILES="))
+        try:
+            return self._of(structure, name) if structure else Identifier().typed(text)
+        except UnresolvedError as error:
+            raise Refusal(f"The structure given for '{name[:80]}' cannot be used. {error}", "names") from error
+
+    def _described(self, substance: Substance) -> Compound:
+        names = [readable(tidy(name))[:260] for name in substance.names if name.strip()]
+        name, atoms = next(iter(names), ""), atoms_of(substance.formula)
+        # The archive has "C" for some formulas that it lacks.
+        if substance.formula == "C" and not re.search("carbon|graphite|diamond", name, re.IGNORECASE):
+            atoms = ()
+        for compound in filter(None, map(self._by_user, names)):
+            if atoms and atoms != atoms_of(compound.formula):
+                raise Refusal(f"The file says that {name} is {substance.formula}, not {compound.formula}.", "names")
+            return compound
+        if stored := self._stored(substance.inchikey):
+            return stored
+        for text in (substance.smiles, substance.inchi):
+            if structure := _neutral(text):
+                compound = self._of(structure, name, substance.cas)
+                # For a few delocalised ions, a round trip through RDKit changes the key.
+                if compound.pk is None and substance.inchi.startswith("InChI="):
+                    key = Chem.InchiToInchiKey(substance.inchi)
+                    if key and key == substance.inchikey:
+                        compound.inchi, compound.inchikey = substance.inchi, key
+                return compound
+        if not atoms:
+            for text in filter(None, (substance.inchikey, substance.cas, *names)):
+                with suppress(UnresolvedError):
+                    return self.typed(text)
+            raise UnknownError(f"'{str(substance)[:80]}' has no structure, no formula and no name that is known.")
+
+        written = [text for name in names for text in spellings(name)]
+        keys = [name_key(text) for text in written]
+        for key in (substance.cas, *keys):
+            isomers = {inchikey for inchikey, formula in self._catalogue.get(key, ()) if atoms_of(formula) == atoms}
+            if len(isomers) == 1 and (stored := self._stored(isomers.pop())):
+                return stored
+        for row in self._candidates(substance, written, keys):
+            structure = _neutral(row.smiles)
+            if structure and atoms_of(structure.formula) == atoms:
+                return self._of(structure, name, row.cas)
+        return self._without_structure(name or substance.formula, substance.formula)
+
+    def _candidates(self, substance: Substance, names: list[str], keys: list[str]) -> Iterator[Listed]:
+        """Possible structures, from the surest and cheapest table to the least."""
+        if valid_cas(substance.cas):
+            yield from tables.listed(substance.cas)
+        for key in (substance.ilthermo_id, *keys):
+            yield Listed(tables.ilthermo_smiles().get(key, ""))
+        for name in names:
+            yield Listed(tables.salt_smiles(name))
+        if row := tables.named_isomer(keys, substance.formula):
+            yield row
+
+    @cached_property
+    def _catalogue(self) -> dict[str, list[tuple[str, str]]]:
+        """The InChIKey and formula of the stored compounds, by each name's key and by CAS number."""
+        found = defaultdict(list)
+        for key, cas, inchikey, formula in Compound.objects.values_list("key", "cas", "inchikey", "formula"):
+            for identifier in filter(None, (key, cas)):
+                found[identifier].append((inchikey, formula))
+        for key, inchikey, formula in Alias.objects.values_list("key", "compound__inchikey", "compound__formula"):
+            found[key].append((inchikey, formula))
+        return dict(found)
+
+    @cached_property
+    def _stored_keys(self) -> set[str]:
+        return {inchikey for entries in self._catalogue.values() for inchikey, _ in entries}
+
+    def _stored(self, inchikey: str) -> Compound | None:
+        if inchikey not in self._compounds and INCHIKEY.fullmatch(inchikey) and inchikey in self._stored_keys:
+            return Compound.objects.filter(inchikey=inchikey).first()
+        return self._compounds.get(inchikey)
+
+    def _of(self, structure: Structure, name: str, cas: str = "") -> Compound:
+        if stored := self._stored(structure.inchikey):
+            return stored
+        compound = Compound.from_structure(structure, tidy(name)[:260] or structure.smiles[:260])
+        compound.cas = cas if valid_cas(cas) else ""
+        return compound
+
+    def _without_structure(self, name: str, formula: str) -> Compound:
+        """Keeps the measurements on a substance that no table knows. The formula gives its molar mass."""
+        atoms, table = atoms_of(formula), Chem.GetPeriodicTable()
+        weights = {table.GetElementSymbol(z): table.GetAtomicWeight(z) for z in range(1, 119)} | _HEAVY_HYDROGEN
+        mass = sum(weights.get(symbol, float("nan")) * count for symbol, count in atoms)
+        if not mass > 0 or len(formula) > 200:
+            raise UnknownError(f"'{name[:80]}' is not known, and '{formula[:40]}' is not a formula.")
+        # Names of inorganic solids vary, and their formulas have no isomers to speak of.
+        digest = hashlib.sha256(repr((atoms, name_key(name) if "C" in dict(atoms) else "")).encode()).digest()
+        key = "".join(chr(65 + byte % 26) for byte in digest[:14]) + "-NOINCHIKEY-X"
+        compound = Compound.from_structure(Structure(NO_STRUCTURE, "", key, formula, round(mass, 6) / 1000, 0), name)
+        compound.notes = NO_STRUCTURE_NOTE
+        return self._stored(key) or compound
+
+
+def _neutral(text: str) -> Structure | None:
+    try:
+        structure = parse_structure(text)
+    except StructureError:
+        return None
+    return None if structure.charge else structure

@@ -1,0 +1,181 @@
+"""Which incoming points the catalogue has already.
+
+A point is known if the same source has the same value at the same state. Without a DOI, a dataset is also known
+if another source has exactly its points: ILThermo and the starter both come from NIST's files.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db import connection
+from django.db.models import TextField
+from django.db.models.functions import Cast
+
+from compounds.models import Component, Point, Source
+
+from .records import Draft, Row
+
+SAME_FRACTION = 2e-5  # the archive's releases differ in their molar masses
+MIN_COINCIDENCE = 3  # fewer equal points than this can be two laboratories' own
+
+
+class Entry(NamedTuple):
+    """A stored or pending point, with its mole fractions in the order of the InChIKeys."""
+
+    pk: int | None
+    dataset: int | None
+    pressure: float | None
+    fractions: list[float] | None
+    lacks_uncertainty: bool
+
+
+@dataclass(eq=False)
+class Held:
+    """A dataset in the catalogue, or one that is about to be."""
+
+    pk: int | None
+    source: Any  # an id, or an unsaved source
+    imported: bool
+    extent: tuple[int, float, float]
+    inchikeys: list[str] = field(default_factory=list)
+    rows: Sequence[Row] = ()
+
+    @cached_property
+    def entries(self) -> list[tuple[tuple[float, str], Entry]]:
+        if self.pk is None:
+            points: Any = [(None, *row[:5]) for row in self.rows]
+        else:
+            columns = ("pk", "temperature", "pressure", Cast("mole_fractions", TextField()), "value", "uncertainty")
+            with connection.cursor() as cursor:
+                cursor.execute(*Point.objects.filter(dataset=self.pk).values_list(*columns).query.sql_with_params())
+                points = [(pk, t, p, x and json.loads(x), v, u) for pk, t, p, x, v, u in cursor.fetchall()]
+        order = _order(self.inchikeys)
+        return [
+            (_key(t, value), Entry(pk, self.pk, p, x and [x[i] for i in order], uncertainty is None))
+            for pk, t, p, x, value, uncertainty in points
+        ]
+
+
+def _order(inchikeys: Sequence[str]) -> list[int]:
+    return sorted(range(len(inchikeys)), key=inchikeys.__getitem__)
+
+
+def _key(temperature: float, value: float) -> tuple[float, str]:
+    return round(temperature, 5), f"{value:.9g}"
+
+
+def _extent(rows: Sequence[Row]) -> tuple[int, float, float]:
+    temperatures = [row.temperature for row in rows]
+    return len(rows), min(temperatures), max(temperatures)
+
+
+def _subject(property: str, kind: str, phase: str, inchikeys: Sequence[str]) -> tuple:
+    return property, kind, phase == "solid", frozenset(inchikeys)
+
+
+def _distance(entry: Entry, pressure: float | None, fractions: list[float] | None) -> float | None:
+    """How far apart two states are; None if they are not the same."""
+    gap = (
+        max(abs(a - b) for a, b in zip(entry.fractions, fractions, strict=True)) if entry.fractions and fractions else 0
+    )
+    if entry.pressure == pressure:
+        return gap if gap <= SAME_FRACTION else None
+    if entry.pressure is None or pressure is None:  # one release leaves out an ambient or saturation pressure
+        return 1 + gap if gap <= SAME_FRACTION else None
+    ambient = 0.99e5 < pressure < 1.02e5 and 0.99e5 < entry.pressure < 1.02e5  # 100, 101 and 101.325 kPa
+    close = ambient or abs(entry.pressure - pressure) <= 1e-8 * pressure
+    return 0.5 + gap if close and gap <= SAME_FRACTION else None
+
+
+class _Pool:
+    """The points of some datasets. Each can be matched once, so a state that is repeated on purpose is kept."""
+
+    def __init__(self, datasets: Sequence[Held]) -> None:
+        self.buckets: dict[tuple, list[Entry]] = defaultdict(list)
+        for held in reversed(datasets):
+            for key, entry in reversed(held.entries):
+                self.buckets[key].append(entry)
+
+    def take(self, rows: Sequence[Row], inchikeys: Sequence[str]) -> list[Entry | None]:
+        if not self.buckets:
+            return [None] * len(rows)
+        order, found = _order(inchikeys), []
+        for row in rows:
+            bucket = self.buckets.get(_key(row.temperature, row.value), [])
+            fractions = row.mole_fractions and [row.mole_fractions[i] for i in order]
+            best, place = 9.0, None
+            for i in range(len(bucket) - 1, -1, -1):  # the earliest point is last, where it is cheap to remove
+                if (distance := _distance(bucket[i], row.pressure, fractions)) is not None and distance < best:
+                    best, place = distance, i
+                    if not distance:
+                        break
+            found.append(None if place is None else bucket.pop(place))
+        return found
+
+
+class Matcher:
+    def __init__(self, drafts: Sequence[Draft]) -> None:
+        self.held: dict[tuple, list[Held]] = defaultdict(list)
+        # The heaviest compound of a system is seldom a common solvent, so it has few other datasets.
+        rare = sorted({max(draft.compounds, key=lambda c: c.molar_mass).inchikey for draft in drafts})
+        properties = {draft.property for draft in drafts}
+        found: dict[int, tuple[Held, tuple]] = {}
+        for start in range(0, len(rare), 500):
+            for pk, source, imported, count, low, high, position, inchikey, *subject in self._stored(
+                rare[start : start + 500], properties
+            ):
+                held, _ = found.setdefault(pk, (Held(pk, source, bool(imported), (count, low, high)), tuple(subject)))
+                if position == len(held.inchikeys):
+                    held.inchikeys.append(inchikey)
+        for held, (property, kind, phase) in found.values():
+            self.held[_subject(property, kind, phase, held.inchikeys)].append(held)
+
+    @staticmethod
+    def _stored(inchikeys: Sequence[str], properties: set[str]) -> Any:
+        datasets = Component.objects.filter(compound__inchikey__in=inchikeys).values("dataset")
+        first = ("source", "imported", "point_count", "min_temperature", "max_temperature")
+        return (
+            Component.objects.filter(dataset__in=datasets, dataset__property__in=properties)
+            .order_by("dataset_id", "position")
+            .values_list(
+                "dataset", *(f"dataset__{name}" for name in first), "position", "compound__inchikey",
+                "dataset__property", "dataset__kind", "dataset__phase",
+            )
+        )  # fmt: skip
+
+    def match(self, drafts: Sequence[tuple[Draft, Source]]) -> Iterator[list[Entry | None]]:
+        """For each draft of one file, the known twin of each row. The other rows are then known to later files."""
+        pools: dict[tuple, _Pool] = {}
+        pending = []
+        for draft, source in drafts:
+            inchikeys = [compound.inchikey for compound in draft.compounds]
+            subject = _subject(draft.property, draft.kind, draft.phase, inchikeys)
+            owner, others = source.pk or source, self.held.get(subject, [])
+            if (subject, id(source)) not in pools:
+                pools[subject, id(source)] = _Pool([held for held in others if held.source == owner])
+            pool = pools[subject, id(source)]
+            twins = pool.take(draft.rows, inchikeys)
+            if others and not draft.citation.doi and not all(twins):
+                twins = self._elsewhere(draft, inchikeys, [held for held in others if held.source != owner]) or twins
+            if rows := [row for row, twin in zip(draft.rows, twins, strict=True) if twin is None]:
+                pending.append((subject, Held(None, owner, True, _extent(rows), inchikeys, rows)))
+            yield twins
+        for subject, held in pending:
+            self.held[subject].append(held)
+
+    @staticmethod
+    def _elsewhere(draft: Draft, inchikeys: Sequence[str], others: Sequence[Held]) -> list[Entry | None]:
+        """A table that the user credits to a source of its own is never taken for another's."""
+        extent, cited = _extent(draft.rows), draft.citation.stated
+        if cited and not draft.citation.authors:
+            return []
+        for held in others:
+            if held.extent == extent and (extent[0] >= MIN_COINCIDENCE or (held.imported and not cited)):
+                twins = _Pool([held]).take(draft.rows, inchikeys)
+                if all(twins):
+                    return twins
+        return []

@@ -1,0 +1,65 @@
+"""Finding the stored source for a citation, and filling in what it lacks."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+from compounds.models import Source
+
+from .records import Citation
+
+_FIELDS = ("doi", "title", "authors", "journal", "year", "notes")
+
+
+@lru_cache(maxsize=16384)
+def _paper_key(title: str, authors: str, year: int | None) -> tuple[str, str, int | None]:
+    """ILThermo has no DOI, and capitalises titles in its own way."""
+    return re.sub(r"[\W_]+", "", title.casefold()) or title, re.split(r"\W", authors.casefold())[0], year
+
+
+class Sources:
+    """All the sources, with those that the import is about to add. Build it while holding the lock."""
+
+    def __init__(self) -> None:
+        self.by_doi: dict[str, Source | int] = {}
+        self.by_suffix: dict[str, Source | int | None] = {}
+        self.by_paper: dict[tuple, Source | int] = {}
+        self.loaded: dict[int, Source] = {}
+        self.filled: dict[int, dict[str, Any]] = {}  # for each stored source, the fields that were empty
+        for pk, doi, title, authors, year in Source.objects.values_list("pk", "doi", "title", "authors", "year"):
+            self._index(pk, doi, title, authors, year)
+
+    def _index(self, source: Source | int, doi: str, title: str, authors: str, year: int | None) -> None:
+        if doi and doi not in self.by_doi:
+            self.by_doi[doi] = source
+            suffix = doi.partition("/")[2]
+            self.by_suffix[suffix] = None if suffix in self.by_suffix else source
+        if title:
+            self.by_paper.setdefault(_paper_key(title, authors, year), source)
+
+    def _load(self, found: Source | int | None) -> Source | None:
+        if isinstance(found, int):
+            if found not in self.loaded:
+                self.loaded[found] = Source.objects.get(pk=found)
+            return self.loaded[found]
+        return found
+
+    def of(self, citation: Citation) -> Source:
+        """The same object for the same paper; unsaved if it is new."""
+        source = self._load(self.by_doi.get(citation.doi))
+        if source is None and citation.title:
+            twin = self._load(self.by_paper.get(_paper_key(citation.title, citation.authors, citation.year)))
+            source = None if twin and twin.doi and citation.doi else twin
+        if source is None and not citation.doi and re.fullmatch(r"(?=.*[a-z])(?=.*\d{4}).{8,}", citation.doi_suffix):
+            source = self._load(self.by_suffix.get(citation.doi_suffix))
+        if source is None:
+            source = Source(**{name: getattr(citation, name) for name in _FIELDS})
+        elif citation.stated:
+            missing = {
+                name: value for name in _FIELDS if (value := getattr(citation, name)) and not getattr(source, name)
+            }
+            vars(source).update(missing)
+            if missing and source.pk:
+                self.filled.setdefault(source.pk, {}).update(missing)
+        self._index(source, source.doi, source.title, source.authors, source.year)
+        return source

@@ -1,0 +1,1 @@
+"""Tables as people save them: from text or a workbook to cells, to headers and rows, to blocks."""

@@ -1,0 +1,337 @@
+"""The columns of a table: what each means, and its numbers."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from compounds.importers.blocks import FORMS
+from compounds.importers.records import ColumnReport, Options, Reading, Refusal
+from compounds.importers.uncertainty import STANDARD, expanded
+from compounds.units import Unit
+
+from .grid import Sheet
+from .header_units import header_unit, scaled, unwrap
+from .headers import Header, meanings_of_unit, parse_header, state_of_unit, tidy
+from .layout import Table, text_of
+from .numbers import NumberColumn, is_missing, is_number, marks_in, parse_column, starts_like_number
+from .vocabulary import MEANINGS, SHARES, STATES, key
+
+MAX_SHOWN = 5
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    title: str  # as in the file
+    header: Header
+    cells: Sequence[Any]
+    numbers: NumberColumn | None = None
+    spread: "Column | None" = None  # its uncertainties
+
+    @property
+    def label(self) -> str:
+        return f"column {self.index + 1}" + (f" '{self.title[:60]}'" if self.title else "")
+
+    @property
+    def meaning(self) -> str:
+        return self.header.meaning
+
+    @property
+    def is_value(self) -> bool:
+        return bool(self.meaning) and self.meaning not in STATES
+
+    @property
+    def unit(self) -> Unit:
+        assert self.header.unit
+        return self.header.unit
+
+    @property
+    def values(self) -> np.ndarray:
+        assert self.numbers
+        return self.numbers.values
+
+    def report(self) -> ColumnReport:
+        header = self.header
+        meaning = "uncertainty" if header.convention else header.role or header.meaning
+        unit = header.unit.name if header.unit else header.unit_text
+        sample = [text_of(cell) for cell in self.cells[:4]]
+        return ColumnReport(self.index + 1, self.title, "" if header.left_out else meaning, unit, sample)
+
+
+class Problems:
+    """The rows that cannot be read. They refuse the table, unless the user agreed to leave them out."""
+
+    def __init__(self, table: Table, sheet: Sheet, options: Options) -> None:
+        self.table, self.sheet, self.options = table, sheet, options
+        self.by_row: dict[int, str] = {}
+
+    def place(self, row: int) -> str:
+        sheet = f"sheet '{self.sheet.name}', " if self.sheet.name else ""
+        return f"{sheet}{'column' if self.table.turned else 'row'} {self.table.numbers[row]}"
+
+    def add(self, row: int, message: str) -> None:
+        self.by_row.setdefault(row, message)
+
+    def check(self) -> None:
+        if self.by_row and not self.options.skip_bad_rows:
+            firsts = {message: row for row, message in sorted(self.by_row.items(), reverse=True)}
+            rows = sorted(firsts.values())[:MAX_SHOWN]
+            texts = [f"{(place := self.place(row))[0].upper()}{place[1:]}{self.by_row[row]}" for row in rows]
+            more = f" In all, {len(self.by_row):,} rows cannot be read." if len(self.by_row) > len(rows) else ""
+            raise Refusal(" ".join(texts) + more, "skip_bad_rows")
+
+
+def make_columns(table: Table, problems: Problems, options: Options) -> list[Column]:
+    """With the user's corrections in place of the headers that they name."""
+    width = len(table.headers)
+    while width and not table.headers[width - 1]:
+        width -= 1
+    lengths = list(map(len, table.rows))
+    if problems.sheet.delimiter and table.header_row:
+        _check_lengths(table, lengths, width, problems)
+    size = max(width, *lengths)
+    rows = table.rows if min(lengths) == size else [[*row, *[""] * (size - len(row))] for row in table.rows]
+    given = {key(name) or name: text for name, text in options.columns.items()}
+    columns = []
+    for index, cells in enumerate(zip(*rows, strict=True)):
+        title = table.headers[index] if index < len(table.headers) else ""
+        text = given.get(str(index + 1)) or given.get(key(title)) or title
+        if title or any(cell != "" for cell in cells):
+            columns.append(Column(index, title, parse_header(text), cells))
+    return columns
+
+
+def _check_lengths(table: Table, lengths: list[int], width: int, problems: Problems) -> None:
+    """A cell too many or too few moves the others into the wrong columns."""
+    has_gaps = any(parse_header(title).conditions for title in table.headers) and not problems.sheet.spaced
+    filled = [
+        i
+        for i, title in enumerate(table.headers)
+        if parse_header(title).meanings and not parse_header(title).convention
+    ]
+    least = width if problems.sheet.spaced else 0 if has_gaps else max(filled, default=0) + 1
+    for row, length in enumerate(lengths):
+        extra = table.rows[row][width:] if length > width else ()
+        if any(cell != "" and starts_like_number(cell) for cell in extra) or length < least:
+            comma = " If commas are also the decimal mark, save the file with semicolons or tabs."
+            advice = comma if problems.sheet.delimiter == "," and length > width else ""
+            problems.add(row, f" has {length} cells, but the header has {width}.{advice}")
+
+
+def interpret(columns: list[Column], table: Table, options: Options, reading: Reading) -> None:
+    """Settle what a header alone leaves open."""
+    wanted = options.property
+    for column in columns:
+        header = column.header
+        sample = [cell for cell in column.cells[:200] if not is_missing(cell)]
+        if (
+            header.meaning in SHARES
+            and sample
+            and not any(is_number(cell) for cell in sample)
+            and header.component.isdigit()
+        ):
+            column.header = Header(header.text, role="compound", component=header.component)  # x1 over names
+        elif (
+            header.meaning
+            and not header.unit
+            and not header.unit_text
+            and len(key(header.text)) < 2
+            and not any(map(starts_like_number, sample))
+        ):
+            column.header = Header(header.text)
+        elif not header.is_named and not header.left_out and not header.conditions:
+            # A unit alone, or the one column that the user's property must be.
+            alone = [m for m in meanings_of_unit(header.text) if m not in SHARES] if len(header.text) > 0 else []
+            if alone and (
+                wanted in alone
+                or alone[0] in ("temperature", "pressure", "mass_density", "speed_of_sound", "viscosity")
+            ):
+                column.header = parse_header(
+                    f"{alone[0] if alone[0] in STATES or wanted not in alone else wanted} ({header.text})"
+                )
+    _fill_grid(columns, table, wanted)
+    if wanted and not any(column.is_value for column in columns):
+        _promote(columns, wanted)
+    if not any(column.is_value for column in columns) and any("vaporpressure" in key(line) for line in table.above):
+        _promote(columns, "vapor_pressure")
+    _attach_uncertainties(columns)
+    present = {column.meaning for column in columns}
+    for column in columns:
+        if (
+            column.is_value
+            and wanted
+            and not _gives(column.header, wanted)
+            and any(_gives(c.header, wanted) for c in columns)
+        ):
+            column.header = replace(column.header, meanings=(), left_out="Another property was asked for.")
+        state = "" if column.header.is_named or column.header.left_out else state_of_unit(column.header.text)
+        if state and state not in present and not column.header.conditions and not getattr(options, state):
+            raise Refusal(
+                f"The header of {column.label} is not understood. Is it the {state}? Say what it is.", "columns"
+            )
+
+
+def _gives(header: Header, property: str) -> bool:
+    stored = {FORMS[m][1] if m in FORMS else m for m in header.meanings if not header.convention}
+    either = {"self_diffusion", "binary_diffusion"}
+    return property in stored or (property in either and bool(stored & either))
+
+
+def _fill_grid(columns: list[Column], table: Table, wanted: str) -> None:
+    """Columns that are headed only by a state hold the property that the title, or the user, names."""
+    bare = [c for c in columns if c.header.conditions and not c.header.is_named and not c.header.left_out]
+    if not bare:
+        return
+    titles = [
+        header for line in reversed(table.above) for header in _titles(line) if header.meaning not in ("", *STATES)
+    ]
+    title = next((header for header in titles if header.unit), next(iter(titles), None))
+    if wanted and not (title and _gives(title, wanted)):
+        title = parse_header(wanted)
+    if title is None:
+        raise Refusal(
+            f"The columns are states, such as '{bare[0].title[:40]}', but nothing says what their numbers are. "
+            "Put the property and its unit, such as 'density (kg/m3)', on a line above the table.",
+            "columns",
+        )
+    for column in bare:
+        column.header = replace(title, conditions=column.header.conditions)
+
+
+def _titles(line: str) -> list[Header]:
+    """Each run of a title's words that reads as a header: "Table 2. Densities ρ/(kg m-3) of water"."""
+    words = tidy(line).split()[:40]
+    spans = ((start, end) for start in range(len(words)) for end in range(len(words), start, -1))
+    found = [
+        parse_header(" ".join(words[start:end]).rstrip(".,;:")) for start, end in spans if end - start <= 7 or not start
+    ]
+    return [header for header in found if header.unit_text or len(key(header.text)) > 4]
+
+
+def _promote(columns: list[Column], wanted: str) -> None:
+    """No header names the property, so it is the pressure of a saturation line or the one unknown column."""
+    quantity = MEANINGS[wanted]
+    pressures = [column for column in columns if column.meaning == "pressure"]
+    if quantity.unit == "Pa" and not quantity.needs_pressure and pressures:
+        candidates = [(column, column.header.unit_text) for column in pressures]
+    else:
+        unknown = [c for c in columns if c.title and not c.header.is_named and not c.header.left_out]
+        cuts = [
+            (c, text[i:])
+            for c in unknown
+            for text in [tidy(c.title)]
+            for i in range(len(text) + 1)
+            if text[i : i + 1] in "/([,"
+        ]
+        candidates = list({c: unit for c, unit in reversed(cuts) if header_unit(quantity, unit)}.items())
+        candidates = candidates if len(candidates) == 1 and wanted != "gas_solubility" else []
+    for column, text in candidates:
+        unit = header_unit(quantity, text)
+        column.header = replace(
+            column.header, meanings=(wanted,), unit=unit and scaled(unit, -column.header.power), unit_text=unwrap(text)
+        )
+
+
+def _attach_uncertainties(columns: list[Column]) -> None:
+    for place, column in enumerate(columns):
+        header = column.header
+        before = [c for c in reversed(columns[:place]) if c.meaning]
+        # A lone u or σ after a value, in that value's unit, is its uncertainty.
+        lone = re.match(r"([uUσ])\s*(?:$|[/(\[,])", tidy(header.text))
+        fits = before and before[0].is_value and (not header.unit or header.meaning == before[0].meaning)
+        if lone and fits and not header.convention:
+            convention = expanded() if lone[1] == "U" else STANDARD
+            column.header = header = replace(
+                header, meanings=(), convention=convention, relative=header.unit_text == "%"
+            )
+        if not header.convention:
+            continue
+        others = [*before, *columns[place + 1 :]] if header.meanings else before[:1]
+        owners = [
+            c
+            for c in others
+            if not header.meanings or (set(header.meanings) & set(c.header.meanings) - {""} and c.meaning)
+        ]
+        if not owners and "pressure" in header.meanings:
+            owners = [c for c in others if c.meaning == "vapor_pressure"]
+        if owners and owners[0].spread is None:
+            owners[0].spread = column
+        else:
+            column.header = replace(header, left_out="It is an uncertainty of no column that is read, or a second one.")
+
+
+def read_numbers(columns: list[Column], problems: Problems, options: Options) -> None:
+    numeric = [c for c in columns if c.meaning or any(c is other.spread and other.meaning for other in columns)]
+    own = {column: marks_in(column.cells) for column in numeric}
+    shown = set().union(*own.values())
+    for column in numeric:
+        marks = own[column] or shown
+        mark = options.decimal or (next(iter(marks)) if len(marks) == 1 else "")
+        if not mark and not marks and problems.sheet.delimiter != ";":
+            # A point is a decimal point, unless semicolons or commas in other numbers suggest a European locale.
+            mark = "" if any(isinstance(cell, str) and "," in cell for c in numeric for cell in c.cells) else "."
+        column.numbers = numbers = parse_column(column.cells, mark)
+        for row, error in numbers.errors.items():
+            message = f", {column.label}: '{text_of(column.cells[row])[:40]}' {error}."
+            if error.remedy:
+                raise Refusal(f"In {problems.place(row)}{message} Say which mark is the decimal one.", error.remedy)
+            problems.add(row, message)
+        if column.meaning:
+            _settle_unit(column, problems)
+        else:
+            for row in numbers.units.values():
+                if list(numbers.units) != ["%"]:
+                    problems.add(row, f", {column.label}: '{text_of(column.cells[row])[:40]}' is not a number.")
+                column.header = replace(column.header, unit_text="%", relative=True)
+
+
+def _settle_unit(column: Column, problems: Problems) -> None:
+    """A unit in the cells serves where the header has none, and must agree with one that it has."""
+    header, numbers = column.header, column.numbers
+    assert numbers
+    if numbers.units and not header.unit_text:
+        first = next(iter(numbers.units))
+        for meaning in header.meanings:
+            if unit := header_unit(MEANINGS[meaning], first):
+                header = column.header = replace(
+                    header, meanings=(meaning,), unit=scaled(unit, -header.power), unit_text=first
+                )
+                break
+        bare = [i for i, cell in enumerate(column.cells) if is_number(cell) and not text_of(cell).endswith("%")]
+        for row in bare if header.unit_text else []:
+            problems.add(row, f", {column.label}: '{text_of(column.cells[row])}' has no unit, as the other cells do.")
+    for text in numbers.units:
+        unit = header_unit(MEANINGS[header.meaning], text)
+        if not unit or not header.unit or (unit.scale, unit.offset) != (header.unit.scale, header.unit.offset):
+            for row in (
+                i for i, cell in enumerate(column.cells) if isinstance(cell, str) and tidy(cell).endswith(text)
+            ):
+                fault = "is in another unit than its column" if unit else "is not a number"
+                problems.add(row, f", {column.label}: '{column.cells[row][:40]}' {fault}.")
+            problems.add(
+                numbers.units[text], f", {column.label}: '{column.cells[numbers.units[text]][:40]}' is not a number."
+            )
+
+
+def check_units(columns: list[Column]) -> None:
+    lacking = [column for column in columns if column.meaning and not column.header.unit]
+    for column in lacking:
+        if text := column.header.unit_text:
+            quantity = MEANINGS[column.meaning]
+            doubt = " Write MPa for megapascal, or give the values in Pa." if text.lower() == "mpa" else ""
+            raise Refusal(
+                f"In {column.label}, '{text[:40]}' is not a unit of {quantity.label.lower()}. "
+                f"Use, for example, {', '.join(quantity.units[:3])}.{doubt}",
+                "columns",
+            )
+    if lacking:
+        names = [tidy(column.header.text)[:30] for column in lacking]
+        examples = [f"'{n} ({MEANINGS[c.meaning].display_unit})'" for n, c in zip(names, lacking, strict=True)]
+        raise Refusal(
+            f"No unit is given for {', '.join(dict.fromkeys(names))}. Write the units in the header, as in "
+            f"{', '.join(list(dict.fromkeys(examples))[:4])}, or on a row of their own below it.",
+            "columns",
+        )

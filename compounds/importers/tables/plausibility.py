@@ -1,0 +1,155 @@
+"""The phase that a table leaves unsaid, and values that betray a wrong unit."""
+
+import numpy as np
+
+from compounds.formatting import significant
+from compounds.importers.composition import Floats
+from compounds.importers.records import Draft
+from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
+from compounds.units import Unit, unit_of
+
+R = 8.314462618
+# SI magnitudes that no fluid exceeds, away from its critical point.
+_RANGES = {
+    "mass_density": (0, 25_000),
+    "molar_density": (0, 2e5),
+    "speed_of_sound": (30, 10_000),
+    "isobaric_heat_capacity": (4, 50_000),
+    "isochoric_heat_capacity": (4, 50_000),
+    "viscosity": (5e-7, 1e7),
+    "vapor_pressure": (0, 3e8),
+    "isothermal_compressibility": (1e-11, 1),
+    "isobaric_expansivity": (0, 0.2),
+    "internal_pressure": (0, 1e10),
+    "excess_volume": (0, 1e-3),
+    "excess_enthalpy": (0, 1e5),
+    "excess_internal_energy": (0, 1e5),
+    "self_diffusion": (1e-16, 0.1),
+    "binary_diffusion": (1e-16, 0.1),
+    "second_virial": (0, 0.1),
+    "surface_tension": (0, 3),
+}
+
+
+def _columns(draft: Draft) -> tuple[Floats, Floats, Floats, Floats]:
+    t, p, x, value = list(zip(*draft.rows, strict=True))[:4]
+    fractions = np.array(x) if x[0] else np.eye(len(draft.compounds))[[-1] * len(t)]
+    return np.array(t), np.array(p, dtype=float), fractions, np.array(value)
+
+
+def _boiling_pressures(draft: Draft, t: Floats) -> Floats:
+    """Wilson's rough vapour pressure of each compound: infinite above its critical point, NaN without constants."""
+    columns = []
+    for c in draft.compounds:
+        if c.critical_temperature and c.critical_pressure and c.acentric_factor is not None:
+            estimate = c.critical_pressure * np.exp(5.373 * (1 + c.acentric_factor) * (1 - c.critical_temperature / t))
+            columns.append(np.where(t < c.critical_temperature, estimate, np.inf))
+        else:
+            columns.append(np.full(len(t), 0.0 if c.ions else np.nan))
+    return np.column_stack(columns)
+
+
+def _sides(draft: Draft, margin: float) -> tuple[np.ndarray, np.ndarray]:
+    """The points that are surely liquid, and those that are surely not."""
+    t, p, x, _ = _columns(draft)
+    boiling = _boiling_pressures(draft, t)
+    p = np.where(np.isnan(p), 101325.0, p)
+    return (np.where(x > 0, boiling, 0).max(axis=1) * margin < p), (
+        np.where(x > 0, boiling, np.inf).min(axis=1) > margin * p
+    )
+
+
+def likely_phase(draft: Draft) -> str:
+    if draft.property in ("vapor_pressure", "gas_solubility", "surface_tension"):
+        return "saturation"
+    if draft.property in ("second_virial", "third_virial", "cross_second_virial"):
+        return "vapor"
+    if draft.property == "sublimation_pressure":
+        return "solid"
+    t, p, _, value = _columns(draft)
+    liquid, gas = _sides(draft, 1.0)
+    first = draft.compounds[0]
+    if len(draft.compounds) == 1 and first.critical_temperature and (t > first.critical_temperature).all():
+        return (
+            "supercritical"
+            if (p > (first.critical_pressure or np.inf)).all()
+            else "vapor"
+            if not (p > (first.critical_pressure or 0)).any()
+            else "unknown"
+        )
+    # The value itself is surer than an estimate of the vapour pressure.
+    sure = {
+        "mass_density": (100, 450),
+        "viscosity": (3e-5, 1e-4),
+        "self_diffusion": (1e-6, 3e-8),
+        "binary_diffusion": (1e-6, 3e-8),
+    }
+    if draft.property in sure:
+        thin, dense = sure[draft.property]
+        sign = np.sign(dense - thin)
+        is_dense, is_thin = sign * value > sign * dense, (sign * value < sign * thin) & ~(liquid & np.isfinite(p))
+        liquid, gas = (liquid | is_dense) & ~is_thin, (gas | is_thin) & ~is_dense
+    if draft.property == "thermal_diffusion_factor" and not liquid.all():
+        return "vapor"
+    return "vapor" if gas.all() else "unknown" if gas.any() and np.isfinite(p).any() else "liquid"
+
+
+def doubts(draft: Draft, unit: Unit | None) -> str:
+    """Why the numbers are probably not in the units that the table says; empty if nothing is amiss."""
+    quantity = PROPERTIES[draft.property]
+    t, p, x, value = _columns(draft)
+    melting = min(
+        (c.melting_temperature or (150.0 if c.molar_mass > 0.1 else 0.0) for c in draft.compounds), default=0.0
+    )
+    if draft.phase != "solid" and (t < 0.55 * melting).any():
+        return f"{significant(t.min())} K is far below the melting point. Are the temperatures in °C?"
+    if draft.phase == "liquid" and draft.property == "mass_density" and len(draft.compounds) == 1:
+        critical = draft.compounds[0].critical_temperature or np.inf
+        if (t > max(critical, 500)).all() and (p < 1e6).all():
+            return f"No liquid exists at {significant(t.min())} K. Are the temperatures in K?"
+    if (t > 20_000).any() or (p > 2e10).any():
+        state, highest = (TEMPERATURE, t.max()) if (t > 20_000).any() else (PRESSURE, np.nanmax(p))
+        return f"A {state.name} of {significant(highest)} {state.unit} is beyond any measurement on a fluid."
+    low, high = (np.full(len(t), float(limit)) for limit in _RANGES.get(draft.property, (0, np.inf)))
+    if draft.phase == "solid":
+        low[:] = 0
+    liquid, gas = _sides(draft, 3.0)
+    if draft.property in ("mass_density", "molar_density"):
+        mass = x @ [compound.molar_mass for compound in draft.compounds]
+        per_mole = mass if draft.property == "mass_density" else 1.0
+        # A fluid is either dense, or within a small factor of the ideal gas.
+        dense = np.minimum(150 / mass, 15_000) * per_mole
+        ideal = np.nan_to_num(p) / (R * t) * per_mole
+        low = np.where(
+            (liquid & np.isfinite(p)) | ((draft.phase == "liquid") & ~gas), dense, np.minimum(dense, ideal / 2)
+        )
+        low = np.where(np.isnan(p) & (draft.phase == "vapor") & ~liquid, 0, np.where(np.isnan(p) & liquid, dense, low))
+        high = np.minimum(high, 25_000 / mass * per_mole)
+    elif draft.property == "viscosity":
+        low, high = np.where(liquid & np.isfinite(p) & (t > 50), 1e-5, low), np.where(gas & ~(p > 1e6), 1e-2, high)
+        light = all(c.molar_mass < 0.09 and c.critical_temperature for c in draft.compounds)
+        warm = t > 0.55 * max(c.critical_temperature or np.inf for c in draft.compounds)
+        high = np.where(light & warm & ~(p > 1e8), 0.1, high)
+    elif draft.property == "vapor_pressure" and len(draft.compounds) == 1:
+        estimate = _boiling_pressures(draft, t)[:, 0]
+        usable = np.isfinite(estimate) & (estimate > 1000)
+        low, high = np.where(usable, estimate / 50, low), np.where(usable, estimate * 50, high)
+    odd = (np.abs(value) < low) | (np.abs(value) > high)
+    return _explain(draft, quantity, unit, odd, low, high) if odd.any() else ""
+
+
+def _explain(draft: Draft, quantity: Property, unit: Unit | None, odd: np.ndarray, low: Floats, high: Floats) -> str:
+    first = int(odd.argmax())
+    row = draft.rows[first]
+    size = "small" if abs(row.value) < low[first] else "large"
+    system = " + ".join(compound.name for compound in draft.compounds)
+    message = (
+        f"The {quantity.label.lower()} {significant(row.entered_value)} {row.entered_unit} is too {size} for {system} "
+        f"at {significant(row.temperature)} K" + (f", as are {int(odd.sum()) - 1:,} more." if odd.sum() > 1 else ".")
+    )
+    entered = np.abs([row.entered_value or 0.0 for row in draft.rows])
+    for name in quantity.units if unit else ():
+        values = unit_of(quantity, name).to_si(entered)
+        if ((values >= low) & (values <= high)).all():
+            return f"{message} The numbers would fit in {name}: is that their unit?"
+    return f"{message} Check the units and any power of ten."

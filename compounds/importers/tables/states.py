@@ -1,0 +1,154 @@
+"""The temperature, pressure and composition that belong to a column of values."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from compounds.importers.blocks import in_si
+from compounds.importers.composition import Floats
+from compounds.importers.records import Reading, Refusal
+from compounds.properties import PROPERTIES
+from compounds.units import parse_quantity
+
+from .columns import Column, Problems
+from .headers import Condition, find_conditions, tidy
+from .layout import Placed, Table
+from .vocabulary import MEANINGS, STATES
+
+Key = tuple[str, str]  # a meaning and a component
+
+
+@dataclass
+class State:
+    """Equal if it comes from the same place."""
+
+    meaning: str
+    component: str
+    label: str
+    values: Floats = field(compare=False)  # SI
+
+
+def states_of(
+    value: Column, values: list[Column], columns: list[Column], table: Table, problems: Problems, reading: Reading
+) -> list[State]:
+    """From the column's own header, else a column, a line among the rows, the user's word, or the title."""
+    size, found = len(table.rows), {}
+    for condition in _in_titles(table):
+        found[_key(condition)] = _constant(condition, "the title", size)
+    for name in ("temperature", "pressure"):
+        if text := getattr(problems.options, name):
+            given = Condition(name, float(f"{parse_quantity(MEANINGS[name], text):.12g}"))
+            found[name, ""] = _constant(given, "the options", size)
+    defaults = dict(found)
+    found |= _in_sections(value, values, table)
+    for column in _serving(value, values, columns):
+        key = (column.meaning, column.header.component)
+        state = _of_column(column, value, problems, reading)
+        if not np.isnan(state.values).all() or key not in found:
+            found[key] = state
+    for condition in value.header.conditions:
+        found[_key(condition)] = _constant(condition, f"'{value.title[:60]}'", size)
+
+    for key, state in defaults.items():
+        if found[key] is state and state.label.startswith("the title"):
+            reading.warn(f"The {MEANINGS[key[0]].label.lower()} is taken from {state.label}.")
+        elif found[key] is not state and state.label.startswith("the options"):
+            reading.warn(f"The table has its own {key[0]}, which is used in place of the one given.")
+    if ("temperature", "") not in found:
+        raise Refusal(
+            "The table has no temperature. Add a column such as 'T (K)', or give one for all rows.", "temperature"
+        )
+    return list(found.values())
+
+
+def _key(condition: Condition) -> Key:
+    return condition.meaning, condition.component
+
+
+def _constant(condition: Condition, place: str, size: int) -> State:
+    unit = MEANINGS[condition.meaning].unit
+    label = f"{place}: {condition.value:.10g}" + ("" if unit == "1" else f" {unit}")
+    return State(condition.meaning, condition.component, label, np.full(size, condition.value))
+
+
+def _in_titles(table: Table) -> list[Condition]:
+    """A state that the title or the footnotes name once. "At 298 K and 308 K" names none."""
+    lines = [tidy(line) for line in (*table.above[-30:], *table.below[:10]) if not re.search(r"(?i)uncertaint|±", line)]
+    lines = [re.sub(r"^([^,=:]+), ([-\d.]+(?: \w+)?)(?:, (\S+))?$", r"\1 = \2 \3", line) for line in lines]
+    found = {condition for line in lines for condition in find_conditions(line)[0]}
+    ambient = any(re.search(r"(?i)(?:atmospheric|ambient) pressure", line) for line in lines)
+    if ambient and not any(condition.meaning == "pressure" for condition in found):
+        found.add(Condition("pressure", 101325.0))
+    keys = [_key(condition) for condition in found]
+    ranged = any(
+        re.search(r"(?i)\d\s*(?:\S+ )?(?:to|-|–) ?\d+(?:\.\d+)? ?(?:K|°C|[kM]Pa|bar)\b|up to", line) for line in lines
+    )
+    return [c for c in sorted(found) if keys.count(_key(c)) == 1 and not (ranged and c.meaning == "temperature")]
+
+
+def _in_sections(value: Column, values: list[Column], table: Table) -> dict[Key, State]:
+    found: dict[Key, State] = {}
+    ends = [section.start for section in table.sections[1:]] + [len(table.rows)]
+    for section, end in zip(table.sections, ends, strict=True):
+        for key in {_key(condition) for _, condition in section.conditions}:
+            placed = [(i, condition) for i, condition in section.conditions if _key(condition) == key]
+            label = "the lines among the rows" + (f" over {value.label}" if len(placed) > 1 else "")
+            state = found.setdefault(key, State(*key, label, np.full(len(table.rows), np.nan)))
+            state.values[section.start : end] = _over(value, values, placed)
+    return found
+
+
+def _over(value: Column, values: list[Column], placed: Placed) -> float:
+    """The condition that spans this column."""
+    alike = [column for column in values if column.meaning == value.meaning]
+    if len(placed) == len(alike):
+        return placed[alike.index(value)][1].value
+    if len({i for i, _ in placed}) < len(placed):
+        raise Refusal(
+            f"A line gives {len(placed)} states for {len(alike)} columns of values. Put each over its column."
+        )
+    left = [condition.value for i, condition in placed if i <= value.index]
+    return left[-1] if left else placed[0][1].value if len(placed) == 1 else np.nan
+
+
+def _serving(value: Column, values: list[Column], columns: list[Column]) -> list[Column]:
+    """Of each kind of state, the nearest column to the left, so that tables can stand side by side."""
+    kinds: dict[Key, list[Column]] = {}
+    for column in columns:
+        if column.meaning in STATES and column not in values:
+            kinds.setdefault((column.meaning, column.header.component), []).append(column)
+    chosen = []
+    for alike in kinds.values():
+        left = [column for column in alike if column.index < value.index]
+        near = left[-1] if left else alike[0]
+        start = max((column.index for column in values if column.index < near.index), default=-1)
+        end = min((column.index for column in values if column.index > near.index), default=len(columns) + near.index)
+        for other in (column for column in alike if start < column.index < end and column is not near):
+            first, second = (in_si(column.values, column.unit) for column in (near, other))
+            if not np.allclose(first, second, rtol=1e-3, equal_nan=True):
+                name = MEANINGS[near.meaning].label.lower()
+                raise Refusal(
+                    f"Both {other.label} and {near.label} are a {name}, and they differ. Ignore one.", "columns"
+                )
+        chosen.append(near)
+    return chosen
+
+
+def _of_column(column: Column, value: Column, problems: Problems, reading: Reading) -> State:
+    numbers = in_si(column.values, column.unit)
+    blank = np.isnan(numbers)
+    gaps = blank & ~np.isnan(value.values)
+    if gaps.any() and not blank.all():
+        stated = numbers[~blank]
+        # Journals write a state once for a run of rows. A column that repeats its values is not written so.
+        once = not blank[0] and blank.mean() >= 0.4 and np.diff(stated).all()
+        if once and all(cell == "" for cell, empty in zip(column.cells, blank.tolist(), strict=True) if empty):
+            numbers = stated[np.cumsum(~blank) - 1]
+            reading.warn(f"The empty cells of {column.label} are read as repeats of the number above.")
+        elif (
+            column.meaning != "pressure" or value.meaning not in PROPERTIES or PROPERTIES[value.meaning].needs_pressure
+        ):
+            for row in np.flatnonzero(gaps).tolist():
+                problems.add(row, f", {column.label}: the cell is empty, but the row has a value.")
+    return State(column.meaning, column.header.component, column.label, numbers)

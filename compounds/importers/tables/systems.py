@@ -1,0 +1,247 @@
+"""Which compounds, source and phase each row of a table is about."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from compounds.identity.resolve import UnresolvedError
+from compounds.importers import limits
+from compounds.importers.citations import DOI, make_citation, typed_citation
+from compounds.importers.identify import Identifier
+from compounds.importers.native import CHOICES
+from compounds.importers.records import Citation, Options, Reading, Refusal, Substance
+from compounds.models import Compound
+
+from .columns import Column, Problems
+from .headers import tidy
+from .layout import Table, text_of
+from .numbers import is_missing
+from .vocabulary import IDENTIFIERS, SHARES
+
+_PHASES = {
+    "l": "liquid", "liq": "liquid", "g": "vapor", "v": "vapor", "gas": "vapor", "vapour": "vapor",
+    "sc": "supercritical", "scf": "supercritical", "crystal": "solid",
+} | {name: name for name in CHOICES["phase"]}  # fmt: skip
+_FRACTION = re.compile(r" \(x = ([^()]+)\)$")
+
+
+@dataclass
+class Group:
+    """Rows that make one dataset for each property."""
+
+    rows: list[int]
+    compounds: list[Compound]
+    citation: Citation
+    details: dict[str, Any]
+    fractions: list[float]  # if the name of the system states them
+
+
+def unguarded(cell: Any) -> str:
+    """Text without the apostrophe that keeps a spreadsheet from running it."""
+    text = text_of(cell)
+    return text[1:] if re.match(r"'\s*[-=+@']", text) else text
+
+
+class Systems:
+    def __init__(
+        self, table: Table, columns: list[Column], problems: Problems, reading: Reading, identifier: Identifier
+    ) -> None:
+        self.table, self.problems, self.reading, self.identifier = table, problems, reading, identifier
+        self.options: Options = problems.options
+        self.columns = columns
+        self.texts = [c for c in columns if c.header.role and not all(map(is_missing, c.cells))]
+        if any(c.header.component for c in self.texts):
+            self.texts = [c for c in self.texts if c.header.component or c.header.role not in (*IDENTIFIERS, "system")]
+        self.given = [self._typed(text, "compounds") for text in self.options.compounds]
+        self.lines = [*reversed(table.above), problems.sheet.name]
+
+    def _typed(self, text: str, remedy: str) -> Compound:
+        try:
+            return self.identifier.typed(text)
+        except UnresolvedError as error:
+            self.reading.unknown_names.append(text)
+            raise Refusal(str(error), remedy) from error
+
+    def groups(self) -> list[Group]:
+        count = len(self.table.rows)
+        labels: list[Any] = [None] * count
+        ends = [section.start for section in self.table.sections[1:]] + [count]
+        for section, end in zip(self.table.sections, ends, strict=True):
+            labels[section.start : end] = [section.label] * (end - section.start)
+        found = defaultdict(list)
+        for row, described in enumerate(zip(labels, *(self._filled(column) for column in self.texts), strict=True)):
+            if row not in self.problems.by_row:
+                found[described].append(row)
+        groups: dict[tuple, Group] = {}
+        for (label, *texts), rows in found.items():
+            cells = {
+                (c.header.role, c.header.component): unguarded(t)
+                for c, t in zip(self.texts, texts, strict=True)
+                if not is_missing(t)
+            }
+            try:
+                compounds, fractions = self._compounds(cells, label)
+            except UnresolvedError as error:
+                for row in rows:
+                    self.problems.add(row, f": {error}")
+                continue
+            citation, details = self._citation(cells), self._details(cells)
+            same = (tuple(c.inchikey for c in compounds), citation, tuple(details.items()), tuple(fractions))
+            groups.setdefault(same, Group([], compounds, citation, details, fractions)).rows += rows
+        try:
+            self.problems.check()
+        except Refusal as refusal:
+            raise Refusal(str(refusal), "names") from None
+        return list(groups.values())
+
+    @staticmethod
+    def _filled(column: Column) -> Sequence[Any]:
+        """A name that is written once for a run of rows stands for all of them."""
+        filled = [cell for cell in column.cells if cell != ""]
+        if (
+            len(filled) == len(column.cells)
+            or column.header.component
+            or len(set(filled)) < len(filled)
+            or 2 * len(filled) > len(column.cells)
+        ):
+            return column.cells
+        last = ""
+        return [last := cell if cell != "" else last for cell in column.cells]
+
+    def _compounds(
+        self, cells: dict[tuple[str, str], str], label: tuple[int, str] | None
+    ) -> tuple[list[Compound], list[float]]:
+        slots: dict[int, dict[str, str]] = defaultdict(dict)
+        for (role, number), text in cells.items():
+            if role in (*IDENTIFIERS, "solute", "solvent"):
+                slot = int(number or (99 if role == "solvent" else 1))
+                slots[slot].setdefault(role if role in IDENTIFIERS else "compound", text)
+        compounds, fractions = [self._one_of(slots[slot]) for slot in sorted(slots)], []
+        if not compounds and (system := cells.get(("system", ""))):
+            parts = system.split(" + ")
+            compounds = [self._one_of({"compound": _FRACTION.sub("", part)}) for part in parts]
+            with suppress(ValueError):
+                fractions = [float(match[1]) for part in parts if (match := _FRACTION.search(part))]
+        if label:
+            if not (named := self._in_words(label[1], self.identifier.typed)):
+                raise Refusal(
+                    f"Row {label[0]}, '{label[1][:60]}', stands among the data, and is neither numbers, a state nor "
+                    "a compound. Remove it, or start it with #."
+                )
+            compounds = compounds or named
+        if (
+            not compounds
+            and any(c.header.role in (*IDENTIFIERS, "solvent", "system") for c in self.texts)
+            and not self.given
+        ):
+            raise UnresolvedError("It names no compound.")
+        compounds = self._with_given(compounds, cells) if compounds else self._for_whole_table()
+        if len(compounds) > limits.COMPONENTS:
+            raise Refusal(f"A dataset has at most {limits.COMPONENTS} compounds.")
+        return compounds, fractions
+
+    def _one_of(self, texts: dict[str, str]) -> Compound:
+        """A structure comes before a name, and a name before a CAS number, which may be obsolete."""
+        name, inchi = texts.get("compound", ""), texts.get("inchi", "")
+        key = texts.get("inchikey", "" if inchi.startswith("InChI=") else inchi).removeprefix("InChIKey=")
+        label = name or next(iter(texts.values()))
+        try:
+            if len(texts) == 1 and "smiles" not in texts:
+                return self.identifier.typed(label)
+            substance = Substance(
+                (name,), "", inchi, key, texts.get("smiles", ""), "" if name else texts.get("cas", "")
+            )
+            try:
+                return self.identifier.described(substance)
+            except UnresolvedError:
+                return self.identifier.typed(texts.get("cas", label))
+        except UnresolvedError:
+            if label not in self.reading.unknown_names:
+                self.reading.unknown_names.append(label)
+            raise
+
+    def _with_given(self, compounds: list[Compound], cells: dict[tuple[str, str], str]) -> list[Compound]:
+        if ("solvent", "") in cells and len(compounds) == 1:
+            first = self.given[:1] or self._in_headers()[:1]
+            return [*first, *compounds]
+        if self.given and {c.inchikey for c in self.given} != {c.inchikey for c in compounds}:
+            theirs, ours = (" + ".join(c.name for c in side) for side in (compounds, self.given))
+            raise UnresolvedError(f"The table says {theirs}, but {ours} was given.")
+        return compounds
+
+    def _in_headers(self) -> list[Compound]:
+        names = [c.header.component for c in self.columns if c.meaning in (*SHARES, "gas_solubility")]
+        return [self._typed(name, "names") for name in dict.fromkeys(names) if name and not name.isdigit()]
+
+    def _for_whole_table(self) -> list[Compound]:
+        titles = [
+            *(c.header.component for c in self.columns if c.is_value and not c.header.component.isdigit()),
+            *self.lines,
+        ]
+        # To check what was given, the catalogue's own names are enough, and much quicker.
+        find = self.identifier.stored_as if self.given else self.identifier.typed
+        named = next(filter(None, (self._in_words(title, find) for title in titles[:12])), [])
+        system = " + ".join(compound.name for compound in named)
+        if self.given:
+            if not {c.inchikey for c in named} <= {c.inchikey for c in self.given}:
+                self.reading.warn(f"The table's title names {system}, which is not what was given.")
+            return self.given
+        in_headers = self._in_headers()
+        if named and len(named) >= len(in_headers):
+            self.reading.warn(f"The compound{'s are' if len(named) > 1 else ' is'} taken from the title: {system}.")
+            return named
+        if len(in_headers) > 1:
+            return in_headers
+        raise Refusal("The table does not say which compound or mixture it is about.", "compounds")
+
+    @staticmethod
+    def _in_words(line: str, find: Callable[[str], Compound]) -> list[Compound]:
+        """The compounds in "1-hexylamine", "Compound: hexane" or "Densities of water (1) + ethanol (2) at 298 K"."""
+        text = tidy(line)[:300]
+        starts = [
+            0,
+            *(
+                match.end()
+                for match in re.finditer(
+                    r"\b(?:of|for)(?: the)?(?: pure| liquid)? |(?i:compound|substance|system|fluid|sample)[:,]? ", text
+                )
+            ),
+        ]
+        for start in starts[:6]:
+            phrase = re.split(
+                r" (?:at|from|between|in the|as a|under|measured|mixtures?|system)\b|[;:]|, | \(\d\)$", text[start:]
+            )[0]
+            names = [re.sub(r"\s*\(\d\)$", "", part).strip(" .{}") for part in phrase.split(" + ")]
+            with suppress(UnresolvedError):
+                # Short words are too often a SMILES or a formula by chance.
+                if all(re.search(r"[a-z]{3}|\d", name, re.I) and len(name) > 2 for name in names):
+                    return [find(name) for name in names]
+        return []
+
+    def _citation(self, cells: dict[tuple[str, str], str]) -> Citation:
+        file = self.reading.name
+        doi, words = cells.get(("doi", ""), ""), cells.get(("source", ""), "")
+        if doi and (citation := typed_citation(doi, file)).doi:
+            return citation
+        if words or doi:
+            citation = typed_citation(words or doi, file)
+            return citation if citation.doi else make_citation(file, title=citation.title, doi_suffix=words.lower())
+        dois = {
+            match[0].rstrip(".,;)") for line in (*self.table.above, *self.table.below) for match in DOI.finditer(line)
+        }
+        return make_citation(file, doi=dois.pop() if len(dois) == 1 and not self.options.source else "")
+
+    def _details(self, cells: dict[tuple[str, str], str]) -> dict[str, Any]:
+        details: dict[str, Any] = {}
+        if phase := _PHASES.get(cells.get(("phase", ""), "").lower()):
+            details["phase"] = phase
+        if (kind := cells.get(("kind", ""), "").lower().replace(" ", "_")) in CHOICES["kind"]:
+            details["kind"] = kind
+        if re.fullmatch(r"[0-9]{1,9}", block := cells.get(("block", ""), "")):
+            details["block"] = int(block)
+        if method := cells.get(("method", "")):
+            details["method"] = method[:200]
+        return details

@@ -1,0 +1,1 @@
+"""Import and export across both apps: pages, API routes and FeOs parameters."""
