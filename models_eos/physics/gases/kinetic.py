@@ -1,0 +1,217 @@
+"""A gas as a set of pair potentials, and how it is put together from stored sets.
+
+A component holds the constants of its like pair. `pairs` lists the unlike ones, each with the places of its two
+gases in `between`. Any of these entries may have a `range` and a `virial_range` of its own.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Sequence
+from itertools import combinations
+from typing import ClassVar
+
+import numpy as np
+
+from ..assembly import Finder, MissingParametersError
+from ..base import Parameter, constant
+from ..errors import InputError
+from ..observations import Observations
+from ..result import Result
+from ..states import States
+from ..types import Floats, Mask, Spec
+from ..validity import TEMPERATURE_MARGIN, Validity
+from . import transport
+from .collision import CHECKED, TABULATED, collision_integrals
+from .dilute import DiluteGas, dilute_limit, quantum
+from .potentials import PUBLISHED_MSV, Potential, TabulatedPotential, mean_of
+from .transport import ANGSTROM, AVOGADRO, Pair, share
+from .virial import Moments, reduced_virial
+
+SCALES = {"epsilon_k": Parameter("ε/k", "K"), "sigma_angstrom": Parameter("σ", "Å")}
+OF_TWO_GASES = ("binary_diffusion", "thermal_diffusion_factor")
+BLOCK = 16_384  # states at a time, which keeps the work in the processor's cache
+
+
+class KineticGas(DiluteGas):
+    evidence = "physical"
+    properties: ClassVar[tuple[str, ...]] = (
+        "viscosity", "self_diffusion", "binary_diffusion", "thermal_diffusion_factor", "second_virial",
+    )  # fmt: skip
+    # 2 cm3/mol in B, or 0.02 in the thermal diffusion factor, counts as much as 1 % in the others.
+    fit_scales: ClassVar = {"second_virial": 2e-6, "thermal_diffusion_factor": 0.02}
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        size = len(self.components)
+        self.entries = {(i, i): component for i, component in enumerate(self.components)}
+        for entry in spec.get("pairs") or []:
+            places = entry.get("between")
+            if not isinstance(places, list | tuple) or not any(
+                list(places) in ([i, j], [j, i]) for i, j in combinations(range(size), 2)
+            ):
+                raise InputError("pairs", f"`between` must be two different places below {size}; got {places!r}.")
+            self.entries[int(min(places)), int(max(places))] = entry
+        self.pairs = {place: self.make_pair(place, entry) for place, entry in self.entries.items()}
+        for i, j in combinations(range(size), 2):
+            if (i, j) not in self.pairs:
+                self.pairs[i, j] = self.combine(self.pairs[i, i], self.pairs[j, j])
+        self.moments = [Moments.from_entry(component) for component in self.components]
+
+    @classmethod
+    @abstractmethod
+    def shape_of(cls, entry: Spec) -> Potential:
+        """The reduced potential of a component or a pair."""
+
+    def make_pair(self, place: tuple[int, int], entry: Spec) -> Pair:
+        return Pair(
+            (float(self.molar_masses[place[0]]), float(self.molar_masses[place[1]])),
+            constant(entry, "epsilon_k", positive=True),
+            constant(entry, "sigma_angstrom", positive=True) * ANGSTROM,
+            TabulatedPotential.of(entry["table"]) if "table" in entry else self.shape_of(entry),
+        )
+
+    @staticmethod
+    def combine(one: Pair, two: Pair) -> Pair:
+        """The Lorentz-Berthelot rule, with the mean of the two reduced potentials."""
+        return Pair(
+            (one.molar_masses[0], two.molar_masses[0]),
+            math.sqrt(one.epsilon_k * two.epsilon_k),
+            (one.sigma + two.sigma) / 2,
+            mean_of(one.potential, two.potential),
+        )
+
+    @classmethod
+    def assemble(cls, components: list[Spec], find: Finder) -> Spec:
+        """Each gas from its own set or, failing that, from the copy that the set of one of its pairs holds."""
+        constants: dict[str, Spec] = {}
+        pairs = []
+        for i, j in combinations(range(len(components)), 2):
+            if found := find(cls.id, [components[i], components[j]]):
+                constants |= {copy["inchikey"]: copy for copy in found.parameters["components"]}
+                pairs += [entry | {"between": [i, j]} for entry in found.parameters.get("pairs", [])]
+        for component in components:
+            if found := find(cls.id, [component]):
+                constants[component["inchikey"]] = found.parameters["components"][0]
+            elif component["inchikey"] not in constants:
+                raise MissingParametersError(cls.id, [component])
+        merged = [constants[c["inchikey"]] | {key: v for key, v in c.items() if v is not None} for c in components]
+        return {"model": cls.id, "components": merged, "pairs": pairs}
+
+    @classmethod
+    def warm(cls) -> None:
+        collision_integrals(PUBLISHED_MSV).omega(2, 2, 1.0)
+
+    def name_of(self, *places: int) -> str:
+        return " + ".join(self.components[i].get("name", f"component {i + 1}") for i in dict.fromkeys(places))
+
+    def refusal(self, name: str) -> str:
+        size = len(self.components)
+        return f"{name} is a property of exactly two gases, not {size}." if name in OF_TWO_GASES and size != 2 else ""
+
+    @classmethod
+    def tables(
+        cls, spec: Spec, free: Sequence[str], covariance: Floats
+    ) -> list[tuple[str, list[tuple[str, float, str, float | None]]]]:
+        """For pages: the constants of each unlike pair."""
+        errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
+        return [
+            (
+                "The unlike pair",
+                [
+                    (symbol, entry[name], unit, errors.get(f"pairs.{index}.{name}"))
+                    for name, (symbol, unit, _) in cls.parameters.items()
+                    if name in entry
+                ],
+            )
+            for index, entry in enumerate(spec.get("pairs") or [])
+        ]
+
+    def compute(self, states: States, phase: str, result: Result) -> None:
+        size = len(self.components)
+        for name, values in result.values.items():
+            if reason := self.refusal(name):
+                raise InputError("properties", reason)
+            for start in range(0, len(states), BLOCK):
+                values[start : start + BLOCK] = self._property(name, states[start : start + BLOCK])
+        if {"self_diffusion", "binary_diffusion"} & set(result.values):
+            result.fail(states.pressure == 0, "A diffusion coefficient is infinite at zero pressure.")
+        if "self_diffusion" in result.values and size > 1:
+            result.remarks.append(f"In a mixture, self_diffusion is that of a tracer of {self.name_of(0)}.")
+        for place, pair in self.pairs.items():
+            self.mark_reduced_range(place, pair, states.temperature, self._matters(place, states, result), result)
+            if place not in self.entries:
+                result.remarks.append(
+                    f"The pair {self.name_of(*place)} has no parameters of its own, so the Lorentz-Berthelot rule "
+                    "stands in for them."
+                )
+        self.mark_conditions(states, phase, result)
+
+    def _property(self, name: str, states: States) -> Floats:
+        t, p, x = states.temperature, states.pressure, states.mole_fractions
+        if name == "viscosity":
+            return transport.viscosity(self.pairs, t, x)
+        if name == "self_diffusion":
+            return transport.self_diffusion(self.pairs, t, p, x)
+        if name == "binary_diffusion":
+            return transport.binary_diffusion(self.pairs, 0, 1, t, p, x[:, 0])
+        if name == "thermal_diffusion_factor":
+            return transport.second_order(self.pairs, 0, 1, t, x[:, 0])[1]
+        terms = (share((1 + (i != j)) * x[:, i] * x[:, j], self.virial(i, j, t)) for i, j in self.pairs)
+        return sum(terms, np.zeros(len(t)))
+
+    def virial(self, i: int, j: int, temperature: Floats) -> Floats:
+        """B_ij in m3/mol, with i <= j."""
+        pair = self.pairs[i, j]
+        one, two = (
+            self.moments[k].rescaled(self.pairs[k, k].epsilon_k / pair.epsilon_k, self.pairs[k, k].sigma / pair.sigma)
+            for k in (i, j)
+        )
+        reduced = reduced_virial(pair.potential, temperature / pair.epsilon_k, one, two)
+        return 2 / 3 * math.pi * AVOGADRO * pair.sigma**3 * reduced
+
+    def _matters(self, place: tuple[int, int], states: States, result: Result) -> Mask:
+        """The states whose values depend on this pair. A gas that is absent still diffuses as a trace."""
+        if any(name in result.values for name in OF_TWO_GASES):
+            return np.ones(len(states), dtype=bool)
+        i, j = place
+        present = states.mole_fractions[:, j] > 0
+        if i == 0 and "self_diffusion" in result.values:
+            return present | (j == 0)
+        return present & (states.mole_fractions[:, i] > 0)
+
+    def mark_reduced_range(self, place: tuple[int, int], pair: Pair, t: Floats, rows: Mask, result: Result) -> None:
+        for (low, high), mark, verb in ((TABULATED, result.fail, "exist"), (CHECKED, result.flag, "are checked")):
+            mark(
+                rows & ((t < low * pair.epsilon_k) | (t > high * pair.epsilon_k)),
+                f"The collision integrals of {self.name_of(*place)} {verb} for kT/ε from {low:g} to {high:g} only, "
+                f"which is {low * pair.epsilon_k:.0f} to {high * pair.epsilon_k:.0f} K.",
+            )
+
+    def flag_range(self, states: States, result: Result) -> None:
+        ranged = {place: entry for place, entry in self.entries.items() if entry.get("range")}
+        if not ranged:
+            super().flag_range(states, result)
+        t = states.temperature
+        for place, entry in ranged.items():
+            rows, name = self._matters(place, states, result), self.name_of(*place)
+            if set(result.values) != {"second_virial"}:
+                validity = Validity(entry["range"])
+                reason = f"Outside the range of the parameters of {name} ({validity.description})."
+                result.flag(rows & validity.outside(t, states.pressure), reason)
+            if "second_virial" not in result.values:
+                continue
+            if entry.get("virial_range"):
+                low, high = entry["virial_range"]
+                outside = (t < low - TEMPERATURE_MARGIN) | (t > high + TEMPERATURE_MARGIN)
+                result.flag(rows & outside, f"Outside the range of B for {name} ({low:g} to {high:g} K).")
+            elif place[0] == place[1]:
+                result.flag(rows, f"No second virial coefficient was fitted for {name}, so its well is uncertain.")
+            elif rows.any():
+                result.remarks.append(f"No second virial coefficient was fitted for the pair {name}.")
+
+    @classmethod
+    def fit_domain(cls, data: Observations) -> Mask:
+        """Secondary data are shown beside a fit, but never steer it."""
+        t, x = data.temperature, data.mole_fractions
+        dense = (data.pressure > dilute_limit(data.components, t, x)) & (data.property != "second_virial")
+        return ~dense & ~quantum(data.components, t, x) & (data.grade != "secondary")
