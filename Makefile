@@ -21,11 +21,13 @@ lint: $(VENV)/.dev
 benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.accuracy
+	$(BIN)/python -m benchmarks.helmholtz_speed
+	$(BIN)/python -m benchmarks.helmholtz_accuracy
 
 # In a database of its own, so that local edits cannot leak into what ships.
 parameters: $(VENV)/.run
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
-		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate
+		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(ARGS)
 
 dev: $(VENV)/.dev
 

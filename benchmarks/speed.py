@@ -13,25 +13,17 @@ from urllib.parse import quote
 
 import numpy as np
 
-from .common import MANAGE, installation, table
+from .common import MANAGE, best_time, installation, table
 
 STATES = 1_000_000
 REQUESTS = 200
-
-
-def best_time(work, repeats=5):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def models():
     from CoolProp.CoolProp import PropsSI
 
     from compounds.identity.resolve import resolve
+    from models_eos.physics.liquid import LiquidModel
     from models_eos.services.selection import Selector
 
     rng = np.random.default_rng(0)
@@ -40,9 +32,11 @@ def models():
     rows = []
     heptane = [resolve("heptane")]
     for name, bound in Selector([heptane]).available(heptane).items():
+        if not isinstance(bound.model, LiquidModel):
+            continue
         one, every = (
             STATES / best_time(lambda names=names, model=bound.model: model.evaluate(names, t, p))
-            for names in (["mass_density"], bound.model.properties)
+            for names in (["mass_density"], LiquidModel.properties)
         )
         rows.append([name, f"{one / 1e6:.1f}", f"{every / 1e6:.1f}", f"{one / peer:.0f}"])
     table(

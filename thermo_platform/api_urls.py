@@ -6,6 +6,7 @@ from rest_framework.routers import DefaultRouter
 
 from compounds.api import views as catalogue
 from models_eos.api import views as computing
+from models_eos.api.excess import ExcessViewSet
 
 from .routes import accuracy, exchange, gases
 
@@ -24,6 +25,7 @@ router.register("jobs", computing.JobViewSet)
 app_name = "api"
 urlpatterns = [
     path("predict/", computing.PredictViewSet.as_view({"get": "query", "post": "body"}), name="predict"),
+    path("excess/", ExcessViewSet.as_view({"get": "query", "post": "body"}), name="excess"),
     path("deviations/", computing.DeviationViewSet.as_view({"get": "query"}), name="deviations"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),

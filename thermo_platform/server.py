@@ -12,9 +12,12 @@ from gunicorn.app.base import BaseApplication
 
 from compounds.identity.reference import reference
 from compounds.identity.shorthand import abbreviations
+from compounds.identity.structure import parse_structure
+from compounds.models import Compound
 from compounds.properties import PRESSURE
 from compounds.units import display_unit
 from models_eos.physics import MODELS
+from models_eos.services.systems import describe_component
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -51,6 +54,7 @@ class Server(BaseApplication):
         display_unit(PRESSURE)
         abbreviations("")
         reference()
+        describe_component(Compound.from_structure(parse_structure("C"), "methane"), MODELS["peng-robinson"])
         for model in MODELS.values():
             model.warm()
         connections.close_all()

@@ -3,7 +3,7 @@ from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
 from compounds.views import downloads, lists
-from models_eos.views import calculator, comparison, parameters, studies
+from models_eos.views import calculator, comparison, ionic_liquids, mixture, mixture_study, parameters, studies
 
 from .routes import accuracy, exchange, gases
 from .views import compound, dataset, group, home
@@ -34,8 +34,11 @@ urlpatterns = [
     path("parameter-sets/<slug:key>/", parameters.parameter_set_detail, name="parameter-set"),
     path("calculator/", calculator.calculator, name="calculator"),
     path("compare/", comparison.comparison_page, name="compare"),
+    path("mixtures/", mixture.mixture_page, name="mixture"),
     path("studies/", studies.study_list, name="studies"),
     path("studies/amines/", studies.amine_study, name="study-amines"),
+    path("studies/mixtures/", mixture_study.mixture_study, name="study-mixtures"),
+    path("studies/ionic-liquids/", ionic_liquids.ionic_liquid_study, name="study-ionic-liquids"),
     *gases.pages,
     *exchange.pages,
     *accuracy.pages,

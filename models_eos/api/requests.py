@@ -152,7 +152,14 @@ class NewFitSerializer(DatasetChoiceSerializer):
     loss_scale = serializers.FloatField(required=False, help_text="In %: where a robust loss starts to act.")
     temperature_range = _limits("K")
     pressure_range = _limits("Pa")
+    mole_fraction = serializers.FloatField(required=False, help_text="Fit this one composition only.")
+    mole_fraction_of = serializers.CharField(required=False, help_text="By default, the first compound named.")
     make_default = serializers.BooleanField(default=False, help_text="Needs the permission to change default sets.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "mole_fraction" in attrs and attrs.get("compound"):
+            attrs.setdefault("mole_fraction_of", attrs["compound"][0])
+        return attrs
 
     def validate_dataset_weights(self, weights: dict[str, float]) -> dict[int, float]:
         try:

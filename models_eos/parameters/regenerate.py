@@ -1,132 +1,49 @@
-"""Fitting the sets that ship, from the starter's datasets alone."""
+"""Fitting the sets that ship."""
 
-import json
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-from tqdm import tqdm
+from .files import FOLDER, write_sets
+from .fit_liquids import (
+    BUTAN_2_OL,
+    FITTED_MODELS,
+    LEAST_EXPANSIVITY,
+    MIN_POINTS,
+    OPTIONS,
+    compressed_liquids,
+    fit_liquids,
+    group_contribution_set,
+    shipped_fit,
+)
+from .fit_mixtures import fit_mixtures
+from .fit_saft import fit_saft
+from .shipping import Report
 
-from compounds.identity.groups import decompose
-from compounds.models import Compound, Dataset
-from models_eos.models import ParameterSet
-from models_eos.physics import InputError, load
-from models_eos.physics.liquid import MIN_PRESSURE_SPAN
-from models_eos.physics.mlir import CONSTANTS
-from models_eos.physics.mlir_gc import MAX_TEMPERATURE
-from models_eos.services.fit import FitOptions, compute_fit
-from models_eos.services.records import SetRecord
+__all__ = [
+    "BUTAN_2_OL", "FAMILIES", "FITTED_MODELS", "LEAST_EXPANSIVITY", "MIN_POINTS", "OPTIONS", "Report",
+    "compressed_liquids", "group_contribution_set", "regenerate", "shipped_fit",
+]  # fmt: skip
 
-from .files import FOLDER, read_sets, write_sets
-
-FITTED_MODELS = ("lir", "mlir", "tait")
-# The data are unscreened, so an outlier or one very large paper must not steer a fit.
-OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=0.2)
-MIN_POINTS = 12
-LEAST_EXPANSIVITY = -1e-4  # 1/K: water reaches -0.7e-4 at its melting point
-BUTAN_2_OL = "BTANRVKWQNVYAZ-UHFFFAOYSA-N"
-
-
-@dataclass
-class Report:
-    fitted: dict[str, list[SetRecord]] = field(default_factory=lambda: defaultdict(list))
-    skipped: list[tuple[str, str, str]] = field(default_factory=list)  # model, compound, reason
+WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures}
+FAMILIES = ("liquids", *WITH_CORPUS)
 
 
-def compressed_liquids() -> Iterator[tuple[Compound, list[Dataset]]]:
-    """Each compound that has densities under pressure, with all its starter datasets of density."""
-    found = Dataset.objects.with_details().experimental().exclude(origin="")
-    by_compound = defaultdict(list)
-    for dataset in found.filter(property="mass_density", component_count=1):
-        by_compound[dataset.compounds[0]].append(dataset)
-    for compound in sorted(by_compound, key=lambda compound: compound.inchikey):
-        if any((dataset.max_pressure or 0) > MIN_PRESSURE_SPAN for dataset in by_compound[compound]):
-            yield compound, by_compound[compound]
+def regenerate(
+    output: Path = FOLDER, *, progress: bool = False, corpus: Path | None = None, only: Sequence[str] = ()
+) -> Report:
+    """Write the files under `fitted/`: those of the families in `only`, or else all that can be made.
 
-
-def shipped_fit(model: str, datasets: list[Dataset], options: FitOptions = OPTIONS) -> SetRecord:
-    """The first sound fit, from the most data. It names its datasets as every installation knows them."""
-    first: InputError | None = None
-    for chosen, limited, note in _attempts(datasets, options):
-        try:
-            record = compute_fit(model, chosen, limited)
-            _check_sound(record)
-        except InputError as error:
-            first = first or error
-            continue
-        assert record.fit is not None
-        if first:
-            record.notes = f"{record.notes} {note} A fit to all the data was not kept. {first.message}".strip()
-        origins = {str(dataset.pk): dataset.origin for dataset in datasets}
-        record.fit.datasets = {origins[pk]: fingerprint for pk, fingerprint in record.fit.datasets.items()}
-        record.origin = ParameterSet.Origin.SHIPPED
-        record.key = record.make_key(from_content=True)
-        return record
-    assert first is not None
-    raise first
-
-
-def _attempts(datasets: list[Dataset], options: FitOptions) -> Iterator[tuple[list[Dataset], FitOptions, str]]:
-    yield datasets, options, ""
-    compressed = [dataset for dataset in datasets if (dataset.max_pressure or 0) > MIN_PRESSURE_SPAN]
-    if not compressed:
-        return
-    low = min(dataset.min_temperature or 0 for dataset in datasets)
-    high = max(dataset.max_temperature or 0 for dataset in datasets)
-    for fraction in (0.8, 0.6, 0.4):
-        limit = round(low + fraction * (high - low))
-        yield datasets, replace(options, temperature_range=(0, limit)), f"Only data below {limit} K are fitted."
-    yield compressed, options, "Only the datasets under pressure are fitted."
-    yield [max(compressed, key=lambda dataset: dataset.point_count)], options, "Only the largest dataset is fitted."
-
-
-def _check_sound(record: SetRecord) -> None:
-    """A small residual does not prove that the slopes of the density are physical."""
-    assert record.fit is not None
-    if (points := record.fit.statistics["mass_density"]["n"]) < MIN_POINTS:
-        raise InputError("datasets", f"Only {points} points are within the model's domain.")
-    temperature, pressure = np.array(record.parameters["range"]["hull"]).T
-    slopes = ["isothermal_compressibility", "isobaric_expansivity"]
-    compressibility, expansivity = load(record.parameters).evaluate(slopes, temperature, pressure).values.values()
-    if not expansivity.min() > LEAST_EXPANSIVITY:
-        raise InputError("datasets", "The fitted liquid shrinks on heating at the edge of its range.")
-    if 100 * compressibility[pressure.argmax()] * np.ptp(pressure) < 2 * record.fit.scatter:
-        raise InputError("datasets", "The effect of pressure is lost in the scatter between the sources.")
-
-
-def regenerate(output: Path = FOLDER, *, progress: bool = False) -> Report:
-    """Write every file under `fitted/`."""
+    Without the `corpus` folder, the files that depend on it stay as they are.
+    """
     report = Report()
-    systems = list(compressed_liquids())
-    for compound, datasets in tqdm(systems, "Compounds", unit="", disable=not progress):
-        for model in FITTED_MODELS:
-            try:
-                report.fitted[model].append(shipped_fit(model, datasets))
-            except InputError as error:
-                report.skipped.append((model, compound.name, error.message))
-    report.fitted["mlir-gc"].append(group_contribution_set(*next(s for s in systems if s[0].inchikey == BUTAN_2_OL)))
+    for family in only or FAMILIES:
+        if family == "liquids":
+            fit_liquids(report, progress=progress)
+        elif corpus is None:
+            report.skipped.append((family, "any compound", "These fits need the corpus folder."))
+        else:
+            WITH_CORPUS[family](report, corpus, progress=progress)
     (output / "fitted").mkdir(parents=True, exist_ok=True)
     for model, records in report.fitted.items():
         write_sets(output / "fitted" / f"{model}.json", records)
     return report
-
-
-def group_contribution_set(alcohol: Compound, datasets: list[Dataset]) -> SetRecord:
-    """The published basis, completed by a secondary alcohol fitted here: the source's own is illegible."""
-    template = json.loads((FOLDER / "mlir-gc-basis.json").read_text(encoding="utf-8"))
-    published = {record.inchikeys[0]: record for record in read_sets(FOLDER / "published" / "mlir.json")}
-    fitted = shipped_fit("mlir", datasets, replace(OPTIONS, temperature_range=(0, MAX_TEMPERATURE)))
-    assert fitted.fit is not None
-    basis = []
-    for inchikey, name in template.pop("basis").items():
-        constants = (published | {alcohol.inchikey: fitted})[inchikey].parameters["components"][0]
-        groups = decompose(Compound.objects.get(inchikey=inchikey).smiles, "mlir").counts
-        basis.append({"name": name, "inchikey": inchikey, "groups": groups} | {k: constants[k] for k in CONSTANTS})
-    residuals = fitted.fit.statistics["mass_density"]
-    template["notes"] = template["notes"].format(citation=fitted.citation, **residuals)
-    parameters = {"model": "mlir-gc", "basis": basis, "range": template.pop("range")}
-    record = SetRecord(origin=ParameterSet.Origin.PUBLISHED, inchikeys=[], parameters=parameters, **template)
-    record.key = record.make_key(from_content=True)
-    return record

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -30,6 +30,10 @@ class Parameter(NamedTuple):
     factor: float = 1.0
 
 
+Table = tuple[str, list[tuple[str, float, str, float | None]]]
+"""A title, and rows of symbol, value, unit and standard error."""
+
+
 class Model(ABC):
     """A model with its parameters. It keeps no state between calls."""
 
@@ -49,6 +53,8 @@ class Model(ABC):
     """One of EVIDENCE: what its answer for a compound rests on."""
     draws_on: ClassVar[tuple[str, ...]] = ()
     """Other models whose sets `assemble` may ask for."""
+    draws_for: ClassVar[tuple[str, ...]] = ()
+    """If not empty, only these properties need the other models' sets."""
     fit_scales: ClassVar[dict[str, float]] = {}
     """A fit divides each property's deviations by this, 1 if absent, to set several properties side by side."""
 
@@ -94,6 +100,15 @@ class Model(ABC):
         if phase not in cls.phases:
             raise InputError("phase", f"{cls.id} has no phase '{phase}'. Choose {' or '.join(cls.phases)}.")
 
+    def refusal(self, name: str) -> str:
+        """Why one of the model's properties cannot be had for these components. Empty if it can."""
+        return ""
+
+    def check_properties(self, properties: Sequence[str]) -> None:
+        for name in properties:
+            if reason := self.refusal(name):
+                raise InputError("properties", reason)
+
     def evaluate(
         self,
         properties: Sequence[str],
@@ -105,6 +120,7 @@ class Model(ABC):
         """The properties at each state. Bad input raises InputError; a state with no answer fails alone."""
         properties = [properties] if isinstance(properties, str) else list(properties)
         self.check_request(properties, phase)
+        self.check_properties(properties)
         states = make_states(temperature, pressure, mole_fractions, len(self.components), properties)
         return self.evaluate_states(properties, states, phase)
 
@@ -124,6 +140,16 @@ class Model(ABC):
     @abstractmethod
     def compute(self, states: States, phase: str, result: Result) -> None:
         """Fill `result.values` and `result.phase_codes`, and mark the states that fail."""
+
+    @classmethod
+    def tables(cls, spec: Spec, free: Sequence[str], covariance: Floats) -> list[Table]:
+        """For pages: the constants that `parameters` does not list, in the form that people know them."""
+        return []
+
+    @classmethod
+    def fit_properties(cls, present: Collection[str], components: int) -> Collection[str]:
+        """Those that a fit can use, when the data hold these. It leaves out, and counts, the others."""
+        return present
 
     @classmethod
     def fit_domain(cls, data: Observations) -> Mask:

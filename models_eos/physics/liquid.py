@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -11,13 +11,14 @@ from .errors import InputError
 from .observations import Observations
 from .phase_limits import boils, flag_other_phases
 from .result import LIQUID, SUPERCRITICAL, Result
-from .states import States
+from .states import CALORIC, States
 from .types import Floats, Mask
 
 BLOCK = 8192  # states at a time, so that the temporaries stay in the processor's cache
 BOYLE_DENSITY_RATIO = 1.7  # the Boyle density over the critical density, roughly
 ISOTHERM_GAP = 3.0  # K: readings closer than this count as one temperature
 MIN_PRESSURE_SPAN = 1e6  # Pa
+DENSITIES = ("mass_density", "molar_density")
 
 
 class Volumetric(NamedTuple):
@@ -31,7 +32,7 @@ class Volumetric(NamedTuple):
 class LiquidModel(Model):
     """A model of the dense fluid alone, with no vapour and no caloric property."""
 
-    properties = (
+    properties: ClassVar[tuple[str, ...]] = (
         "mass_density",
         "molar_density",
         "isothermal_compressibility",
@@ -45,13 +46,14 @@ class LiquidModel(Model):
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         solved = np.empty(len(states), dtype=bool)
+        own = result.values.keys() & {*LiquidModel.properties, *CALORIC}
         for start in range(0, len(states), BLOCK):
             rows = slice(start, start + BLOCK)
             block = states[rows]
             point = self.volumetric(block)
             solved[rows] = (point.density > 0) & (point.dp_drho > 0)
-            for name, values in result.values.items():
-                values[rows] = self._derive(name, block, point)
+            for name in own:
+                result.values[name][rows] = self._derive(name, block, point)
         result.fail(~solved, f"{self.id} has no dense-liquid solution at this temperature and pressure.")
 
         result.phase_codes[:] = LIQUID
@@ -77,7 +79,7 @@ class LiquidModel(Model):
         """Dense states only. Some papers give a saturated liquid a nominal 1 atm, which is no liquid state."""
         dense = ~boils(data.components, data.temperature, data.pressure, data.mole_fractions)
         critical = data.components[0].get("critical_molar_density")
-        if len(data.components) == 1 and critical and data.property in ("mass_density", "molar_density"):
+        if len(data.components) == 1 and critical and data.property in DENSITIES:
             dense &= molar_density(data) >= BOYLE_DENSITY_RATIO * critical
         return dense
 
@@ -90,7 +92,7 @@ def molar_density(data: Observations) -> Floats:
 
 def pooled_densities(data: Sequence[Observations]) -> tuple[Floats, Floats, Floats, Floats]:
     """Temperature, pressure, molar density and weight of all the density points."""
-    densities = [part for part in data if part.property in ("mass_density", "molar_density")]
+    densities = [part for part in data if part.property in DENSITIES]
     if not densities:
         raise InputError("datasets", "The fit needs at least one dataset of densities.")
     columns = [(part.temperature, part.pressure, molar_density(part), part.weight) for part in densities]

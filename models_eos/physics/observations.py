@@ -55,6 +55,8 @@ class FitStart:
     free: dict[str, float]
     notes: list[str] = field(default_factory=list)
     plausible: dict[str, tuple[float, float]] = field(default_factory=dict)
+    tolerance: float = 1e-10  # the search ends when the loss falls by less than this fraction
+    max_steps: int = 500
 
 
 @dataclass(frozen=True)

@@ -44,11 +44,16 @@ def flag_other_phases(components: list[Spec], states: States, result: Result, *,
         name = component.get("name", "a component")
         if "name" in component and not _has_constants(component):
             result.remarks.append(f"The boiling curve of {name} is not known here, so it is assumed to be liquid.")
-        if melting := component.get("melting_temperature"):
-            result.flag(
-                (fraction == 1) & (states.temperature < melting - MELTING_MARGIN),
-                f"Below the melting point of {name} ({melting:g} K): the value is that of a supercooled liquid.",
-            )
+        flag_frozen(component, fraction == 1, states, result)
+
+
+def flag_frozen(component: Spec, pure_liquid: Mask, states: States, result: Result) -> None:
+    if melting := component.get("melting_temperature"):
+        result.flag(
+            pure_liquid & (states.temperature < melting - MELTING_MARGIN),
+            f"Below the melting point of {component.get('name', 'a component')} ({melting:g} K): "
+            "the value is that of a supercooled liquid.",
+        )
 
 
 def _has_constants(component: Spec) -> bool:

@@ -1,10 +1,15 @@
 """The models that exist. One line here puts a model in the API, the pages, fitting and the shared tests."""
 
 from .base import Model
+from .cubics import PengRobinson, RedlichKwong, VanDerWaals
 from .errors import InputError
 from .gases import GAS_MODELS
+from .hetero_saft import HeteroSaft
+from .mgma import Mgma
 from .mlir import Lir, Mlir
 from .mlir_gc import MlirGc
+from .pcsaft import PcSaft
+from .redlich_kister import RedlichKister
 from .structure import STRUCTURE_MODELS
 from .tait import Tait
 from .types import Spec
@@ -14,9 +19,16 @@ _REGISTERED: tuple[type[Model], ...] = (
     Tait,
     Mlir,
     Lir,
+    RedlichKister,
+    Mgma,
+    PcSaft,
     *STRUCTURE_MODELS,
+    HeteroSaft,
     MlirGc,
     *GAS_MODELS,
+    PengRobinson,
+    RedlichKwong,
+    VanDerWaals,
 )
 MODELS = {model.id: model for model in _REGISTERED}
 

@@ -8,10 +8,11 @@ from scipy.optimize import least_squares
 
 from .base import Model
 from .errors import InputError
+from .liquid import DENSITIES
 from .observations import FitStart, Observations, Regression
 from .paths import get_value, with_values
 from .statistics import deviation
-from .types import Floats, Spec
+from .types import Floats, Mask, Spec
 
 # rho(z) and its first derivative, with z the squared deviation in units of the loss scale.
 LOSSES: dict[str, Callable[[Floats], tuple[Floats, Floats]]] = {
@@ -97,7 +98,7 @@ def _minimise(
     # Constants such as a1 and a2 are nearly collinear, so search along directions that the data make orthonormal.
     origin = np.array([get_value(start.spec, path) for path in free])
     steps = np.diag(DIFFERENCE_STEP * np.array(list(start.free.values())))
-    axes = steps @ _whitening(np.sqrt(weight / len(weight))[:, None] * jacobian(origin, steps))
+    axes = steps @ whitening(np.sqrt(weight / len(weight))[:, None] * jacobian(origin, steps))
     small = 1e-4
     solution = least_squares(
         lambda z: np.nan_to_num(deviations(origin + axes @ z), nan=FAILURE_PENALTY),
@@ -105,8 +106,8 @@ def _minimise(
         jac=lambda z: jacobian(origin + axes @ z, small * axes) / small,
         loss=weighted_loss,
         f_scale=loss_scale,
-        ftol=1e-10,
-        max_nfev=500,
+        ftol=start.tolerance,
+        max_nfev=start.max_steps,
     )
     if not solution.success:
         raise InputError("datasets", f"The fit of {model.id} did not converge on these data.")
@@ -119,11 +120,14 @@ def _minimise(
     residual = np.where(solved, found, 0.0)
     effective = solved * weight * LOSSES[loss]((residual / loss_scale) ** 2)[1]
     variance = effective @ residual**2 / (solved.sum() - len(free))
-    root = axes @ _whitening(np.sqrt(effective)[:, None] * jacobian(best, small * axes) / small)
+    root = axes @ whitening(np.sqrt(effective)[:, None] * jacobian(best, small * axes) / small)
 
-    size = np.abs(residual)
-    described = solved & (size <= max(RANGE_TOLERANCE, 5 * np.median(size[solved])))
-    temperature, pressure = np.concatenate([(part.temperature, part.pressure) for part in data], axis=1)
+    described = described_points(found)
+    # Where there are densities the scatter is theirs, because their uncertainty is built on it.
+    dense = np.concatenate([np.full(len(part), part.property in DENSITIES) for part in data])
+    counted = dense if (dense & solved).any() else solved
+    temperature = np.concatenate([part.temperature for part in data])
+    pressure = np.concatenate([part.value if part.property == "vapor_pressure" else part.pressure for part in data])
     fractions = [part.mole_fractions[rows] for part, rows in zip(data, np.split(described, cuts), strict=True)]
     covered = model.fit_range(temperature[described], pressure[described], fractions)
     return Regression(
@@ -131,18 +135,38 @@ def _minimise(
         free=free,
         covariance=variance * root @ root.T,
         deviations=np.split(found * scales, cuts),
-        scatter=float(np.quantile(size[solved], 0.95, weights=weight[solved], method="inverted_cdf")),
+        scatter=scatter_of(found[counted], weight[counted]),
         notes=start.notes,
     )
 
 
+def described_points(deviations: Floats) -> Mask:
+    """Those that a fit follows well enough for them to count in its range."""
+    size = np.abs(deviations)
+    return size <= max(RANGE_TOLERANCE, 5 * np.nanmedian(size))
+
+
+def scatter_of(deviations: Floats, weight: Floats) -> float:
+    """The size of deviation that 95 % of the weight stays within."""
+    solved = np.isfinite(deviations)
+    return float(np.quantile(np.abs(deviations[solved]), 0.95, weights=weight[solved], method="inverted_cdf"))
+
+
+def mean_miss(model: type[Model], spec: Spec, data: Sequence[Observations]) -> float:
+    """A robust measure of how far a trial is from the data, for choosing where a regression starts."""
+    parts = [_deviations(model, spec, part) / model.fit_scales.get(part.property, 1.0) for part in data]
+    misses = np.log1p(np.abs(np.nan_to_num(np.concatenate(parts), nan=FAILURE_PENALTY)))
+    return float(np.average(misses, weights=np.concatenate([part.weight for part in data])))
+
+
 def _deviations(model: type[Model], spec: Spec, data: Observations) -> Floats:
     fitted = model(spec | {"components": data.components} if model.universal else spec)
+    fitted.check_properties([data.property])
     result = fitted.evaluate_states([data.property], data.states(), data.phase)
     return deviation(result.values[data.property], data.value, absolute=data.absolute)
 
 
-def _whitening(jacobian: Floats) -> Floats:
+def whitening(jacobian: Floats) -> Floats:
     """W such that the columns of J W are orthonormal; then W W^T is the inverse of J^T J."""
     _, singular, directions = np.linalg.svd(jacobian, full_matrices=False)
     if not singular[-1] > SINGULAR * singular[0]:

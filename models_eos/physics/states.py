@@ -11,6 +11,8 @@ from .types import Floats, Mask
 
 # Accepts fractions typed to five decimals, such as three times 0.33333.
 FRACTION_SUM_TOLERANCE = 2e-5
+CALORIC = ("isobaric_heat_capacity", "isochoric_heat_capacity", "speed_of_sound")
+EXCESS = ("excess_volume", "excess_internal_energy", "excess_enthalpy")
 WITHOUT_PRESSURE = frozenset({"vapor_pressure", "viscosity", "thermal_diffusion_factor", "second_virial"})
 
 

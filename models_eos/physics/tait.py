@@ -9,12 +9,12 @@ from typing import ClassVar
 import numpy as np
 
 from .base import Parameter, constant
-from .liquid import LiquidModel, Volumetric, compressed_isotherms, isotherms, pooled_densities
+from .caloric import AMBIENT_CP, REFERENCE_PRESSURE, CaloricLiquid, with_ambient_cp
+from .liquid import Volumetric, compressed_isotherms, isotherms, pooled_densities
 from .observations import FitStart, Observations
 from .states import States
 from .types import Floats, Mask, Spec
 
-REFERENCE_PRESSURE = 1e5  # Pa
 TYPICAL_C = 0.0894  # nearly the same for all organic liquids
 # Where laboratories disagree, C and B can run off together to mimic the offset between them.
 PLAUSIBLE_C = (0.05, 0.18)
@@ -24,10 +24,13 @@ SPAN_TO_FIT_C = 25e6  # Pa
 MAX_REDUCED_TEMPERATURE = 0.9
 
 
-class Tait(LiquidModel):
+class Tait(CaloricLiquid):
     id = "tait"
     title = "Tait"
-    summary = "The customary correlation of compressed-liquid density: up to seven constants for one compound."
+    summary = (
+        "The customary correlation of compressed-liquid density: up to seven constants for one compound. With the "
+        "heat capacity at ambient pressure, it also gives caloric properties."
+    )
     equation = "ρ = ρ₀ / (1 − C ln[(B + p)/(B + 0.1 MPa)])\nρ₀ = r₀ + r₁t + r₂t²\nB = b₀ + b₁t + b₂t²,  t = T − Tᵣ"
     parameters: ClassVar = {
         "reference_temperature": Parameter("Tᵣ", "K"),
@@ -38,11 +41,12 @@ class Tait(LiquidModel):
         "b1": Parameter("b₁", "MPa/K", 1e-6),
         "b2": Parameter("b₂", "MPa/K²", 1e-6),
         "c": Parameter("C"),
+        **AMBIENT_CP,
     }
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.constants = [constant(self.components[0], name) for name in self.parameters]
+        self.constants = [constant(self.components[0], name) for name in self.parameters if name not in AMBIENT_CP]
 
     def volumetric(self, states: States) -> Volumetric:
         reference, r0, r1, r2, b0, b1, b2, c = self.constants
@@ -54,6 +58,17 @@ class Tait(LiquidModel):
         compressibility = c / (high * shrink)
         expansivity = -(r1 + 2 * t * r2) / rho0 - c * (b1 + 2 * t * b2) * (1 / high - 1 / low) / shrink
         return Volumetric(density, 1 / (density * compressibility), expansivity / compressibility)
+
+    def cp_change(self, states: States, point: Volumetric) -> Floats:
+        """The integral of v over p is v0(T) J(B(T)), with J = (1 + C) (p - p0) - C (B + p) ln((B + p)/(B + p0))."""
+        reference, r0, r1, r2, b0, b1, b2, c = self.constants
+        t, rise = states.temperature - reference, states.pressure - REFERENCE_PRESSURE
+        rho0, low, db = r0 + t * (r1 + t * r2), b0 + t * (b1 + t * b2) + REFERENCE_PRESSURE, b1 + 2 * t * b2
+        log, alpha = np.log1p(rise / low), -(r1 + 2 * t * r2) / rho0
+        j = (1 + c) * rise - c * (low + rise) * log
+        dj, ddj = -c * (log - rise / low), -c * rise**2 / (low**2 * (low + rise))
+        curvature = 2 * (alpha**2 - r2 / rho0) * j + 2 * alpha * dj * db + ddj * db**2 + 2 * dj * b2
+        return -states.temperature * self.molar_masses[0] / rho0 * curvature
 
     @classmethod
     def fit_domain(cls, data: Observations) -> Mask:
@@ -82,12 +97,13 @@ class Tait(LiquidModel):
             del free["c"]
             notes.append(f"The data span less than {SPAN_TO_FIT_C / 1e6:g} MPa, so C is held at {TYPICAL_C}.")
         component = {"molar_mass": molar_mass, "reference_temperature": reference, **guess}
-        return FitStart(
+        start = FitStart(
             {"model": cls.id, "components": [component]},
             {f"components.0.{name}": size for name, size in free.items()},
             notes,
             {"components.0.c": PLAUSIBLE_C},
         )
+        return with_ambient_cp(start, data)
 
 
 def _first_guess(t: Floats, pressure: Floats, density: Floats, weight: Floats) -> Spec:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .intervals import principal_axes
 from .paths import get_value, with_values
 from .registry import load
 from .result import Result
@@ -17,11 +18,7 @@ class Propagator:
     """The model displaced along each principal axis of its parameters' covariance."""
 
     def __init__(self, spec: Spec, free: Sequence[str], covariance: Floats) -> None:
-        # Variances differ by thirty orders of magnitude, so decompose the correlation matrix instead.
-        sigma = np.sqrt(np.diag(covariance))
-        sigma[sigma == 0] = 1.0
-        variances, directions = np.linalg.eigh(covariance / np.outer(sigma, sigma))
-        axes = sigma[:, None] * directions * np.sqrt(np.maximum(variances, 0))
+        axes = principal_axes(covariance)
         centre = np.array([get_value(spec, path) for path in free])
         bare = {key: value for key, value in spec.items() if key != "range"}
         self._displaced = [load(with_values(bare, free, centre + STEP * axis)) for axis in axes.T]

@@ -4,6 +4,8 @@ A fitted set's region is the convex hull of its data, not their bounding box. Th
 vapour-pressure curve is convex, so the hull of liquid states holds no vapour; the box usually does.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .types import Floats, Mask, Spec
@@ -32,6 +34,10 @@ def box_of(temperature: Floats, pressure: Floats) -> Spec:
     }
 
 
+def beyond(temperature: Floats, limits: Sequence[float]) -> Mask:
+    return (temperature < limits[0] - TEMPERATURE_MARGIN) | (temperature > limits[1] + TEMPERATURE_MARGIN)
+
+
 class Validity:
     """Tests states against a `range` entry: its hull if it has one, else its box."""
 
@@ -52,6 +58,9 @@ class Validity:
         floor = np.interp(temperature, self._floor[0], self._floor[1], left=np.inf, right=np.inf)
         ceiling = np.interp(temperature, self._ceiling[0], self._ceiling[1])
         return np.isinf(floor) | (pressure < floor) | (pressure > ceiling)
+
+    def lowest_pressure(self, temperature: Floats) -> Floats:
+        return np.interp(temperature, self._floor[0], self._floor[1]) / (1 - PRESSURE_MARGIN)
 
     @property
     def reason(self) -> str:

@@ -7,6 +7,9 @@ import numpy as np
 from models_eos.models import ParameterSet
 from models_eos.physics.mlir_gc import GroupBasis
 
+K_IJ = "kᵢⱼ"
+ALL_DIGITS = 12  # for constants that cancel each other
+
 
 @dataclass(frozen=True)
 class Constant:
@@ -14,22 +17,23 @@ class Constant:
     value: float
     unit: str
     error: float | None  # None unless it was fitted
+    digits: int = 7
 
 
 @dataclass(frozen=True)
 class ConstantTable:
-    name: str  # of a basis compound; empty for a component
+    name: str  # of a basis compound, a segment, a pair or a mixture's component; empty for a pure compound
     groups: dict[str, int]
     rows: list[Constant]
 
 
 def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
-    """One table for each component or basis compound."""
+    """One table for each component, basis compound, segment or pair."""
     errors = {}
     if stored.fit:
         errors = dict(zip(stored.fit.free_parameters, np.sqrt(np.diag(stored.fit.covariance)).tolist(), strict=True))
     tables = []
-    for section in ("components", "basis"):
+    for section in ("components", "basis", "segments"):
         for index, entry in enumerate(stored.parameters.get(section, [])):
             rows = []
             for name, (symbol, unit, factor) in stored.model_class.parameters.items():
@@ -37,7 +41,12 @@ def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
                     error = errors.get(f"{section}.{index}.{name}")
                     rows.append(Constant(symbol, entry[name] * factor, unit, error and error * factor))
             tables.append(ConstantTable(entry.get("name", ""), entry.get("groups", {}), rows))
-    return tables
+    for pair, value in stored.parameters.get("k_ij", {}).items():
+        tables.append(ConstantTable("The pair", {}, [Constant(K_IJ, value, "", errors.get(f"k_ij.{pair}"))]))
+    covariance = np.array(stored.fit.covariance) if stored.fit else np.empty((0, 0))
+    for title, own in stored.model_class.tables(stored.parameters, list(errors), covariance):
+        tables.append(ConstantTable(title, {}, [Constant(*row, digits=ALL_DIGITS) for row in own]))
+    return [table for table in tables if table.rows]
 
 
 def group_values(stored: ParameterSet, temperature: float) -> dict[str, tuple[float, float]]:
@@ -48,11 +57,20 @@ def group_values(stored: ParameterSet, temperature: float) -> dict[str, tuple[fl
 
 def correlations(stored: ParameterSet) -> list[tuple[str, list[float]]]:
     """Each fitted constant's symbol, with its row of the correlation matrix."""
-    if not stored.fit:
+    if not stored.fit or not all(_symbol(stored, path) for path in stored.fit.free_parameters):
         return []
     covariance = np.array(stored.fit.covariance)
     sigma = np.sqrt(np.diag(covariance))
     with np.errstate(invalid="ignore"):
         matrix = covariance / np.outer(sigma, sigma)
-    symbols = [stored.model_class.parameters[path.rpartition(".")[2]].symbol for path in stored.fit.free_parameters]
-    return list(zip(symbols, matrix.tolist(), strict=True))
+    return list(zip((_symbol(stored, path) for path in stored.fit.free_parameters), matrix.tolist(), strict=True))
+
+
+def _symbol(stored: ParameterSet, path: str) -> str:
+    section, *place, name = path.split(".")
+    if section == "k_ij":
+        return K_IJ
+    if name not in stored.model_class.parameters:
+        return ""  # it is shown in another form, by Model.tables
+    symbol = stored.model_class.parameters[name].symbol
+    return f"{symbol}({stored.parameters[section][int(place[0])]['name']})" if section == "segments" else symbol

@@ -14,6 +14,7 @@ from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
 from models_eos.models import DefaultSet, Job, ParameterSet
 from models_eos.physics import InputError, Model
+from models_eos.physics.mgma.fit import SAME_COMPOSITION
 from models_eos.physics.observations import Observations
 from models_eos.physics.registry import model_class
 from models_eos.physics.regression import regress
@@ -24,9 +25,10 @@ from .compare import complete, fractions_of, normalized, phase_of
 from .quality import quality_weights
 from .records import FitRecord, SetRecord, make_default, store
 from .selection import Selector
-from .systems import describe_component
+from .systems import describe_component, resolve_components
 
 WEIGHTINGS = ("equal", "balanced", "uncertainty")
+ESTIMATE = "estimate"
 BALANCED_POINTS = 100  # under `balanced`, no source counts for more than this many points
 
 
@@ -41,6 +43,8 @@ class FitOptions:
     temperature_range: Sequence[float] | None = None
     pressure_range: Sequence[float] | None = None
     property_weights: Mapping[str, float] = field(default_factory=dict)
+    mole_fraction: float | None = None
+    mole_fraction_of: str = ""  # the compound that it belongs to; if empty, the first of the first dataset
 
     def check(self, datasets: Sequence[Dataset]) -> None:
         if self.weighting not in WEIGHTINGS:
@@ -52,6 +56,8 @@ class FitOptions:
         for name in ("dataset_weights", "property_weights"):
             if not all(0 < weight < 1e12 for weight in getattr(self, name).values()):
                 raise InputError(name, "Each weight must be a positive number below 1e12.")
+        if self.mole_fraction is not None and not 0 <= self.mole_fraction <= 1:
+            raise InputError("mole_fraction", "Must lie between 0 and 1.")
         if not 1e-9 <= self.loss_scale <= 1e9:
             raise InputError("loss_scale", "Must be a positive number of per cent.")
         for name in ("temperature_range", "pressure_range"):
@@ -105,18 +111,34 @@ def compute_fit(
     options.check(datasets)
     compounds = _system(model, datasets)
     data, used, excluded = observations(model, datasets, options, compounds)
+    return fit_observations(model, compounds, (data, used, excluded), options, name=name, current=current)
+
+
+def fit_observations(
+    model: type[Model],
+    compounds: Sequence[Compound],
+    taken: tuple[list[Observations], list[Dataset], int],
+    options: FitOptions,
+    *,
+    name: str = "",
+    current: Spec | None = None,
+) -> SetRecord:
+    """The same, from what `observations` gives. Points graded as estimates steer the fit, but are no residuals."""
+    data, used, excluded = taken
     keys = [compound.inchikey for compound in compounds]
-    found = regress(
-        model, data, current=current or _current(model, compounds), loss=options.loss, loss_scale=options.loss_scale
-    )
+    current = current or _current(model, compounds)
+    found = regress(model, data, current=current, loss=options.loss, loss_scale=options.loss_scale)
 
     parameters = found.spec
     if compounds:
         parameters["components"] = [{"inchikey": k} | c for k, c in zip(keys, parameters["components"], strict=True)]
     residuals = defaultdict(list)
     for part, deviations in zip(data, found.deviations, strict=True):
-        residuals[part.property].append(deviations)
+        if part.grade != ESTIMATE:
+            residuals[part.property].append(deviations)
     subject = " + ".join(compound.name for compound in compounds) or "all compounds"
+    if options.mole_fraction is not None:
+        subject += f" at x{'₁₂₃₄'[_place(options.mole_fraction_of, compounds) % 4]} = {options.mole_fraction:g}"
     sources = len({dataset.source_id for dataset in used})
     return SetRecord(
         name=name or f"{model.title} for {subject}"[:700],
@@ -179,7 +201,9 @@ def observations(
 ) -> tuple[list[Observations], list[Dataset], int]:
     """The weighted points that a fit takes, the datasets that they come from, and how many were left out."""
     points = load_points(datasets)
+    usable = model.fit_properties({dataset.property for dataset in datasets}, datasets[0].component_count)
     trust = quality_weights(datasets, points)
+    measured: set[float] = set()
     chosen: list[tuple[Dataset, Observations]] = []
     for dataset in datasets:
         part, compounds = points[dataset.pk], list(order or dataset.compounds)
@@ -196,13 +220,20 @@ def observations(
             dataset.quantity.crosses_zero,
             dataset.grade,
         )
-        keep = complete(part, dataset.property) & model.fit_domain(data)
+        keep = complete(part, dataset.property) & model.fit_domain(data) & (dataset.property in usable)
+        if options.mole_fraction is not None:
+            x = data.mole_fractions[:, _place(options.mole_fraction_of, compounds)]
+            keep &= np.abs(x - options.mole_fraction) <= SAME_COMPOSITION
+            measured.update(x.round(4).tolist())
         for values, limits in ((part.temperature, options.temperature_range), (part.pressure, options.pressure_range)):
             if limits is not None:
                 keep &= ~((values < limits[0]) | (values > limits[1]))
         if keep.any():
             chosen.append((dataset, data.select(keep)))
     if not chosen:
+        if measured:
+            available = ", ".join(f"{x:g}" for x in sorted(measured)[:30])
+            raise InputError("mole_fraction", f"No usable point has this mole fraction. The data have {available}.")
         raise InputError("datasets", f"No point lies within the limits and the domain of {model.id}.")
 
     per_source: Counter[int] = Counter()
@@ -215,6 +246,13 @@ def observations(
         groups[(data.property, data.phase, data.grade, *(c["inchikey"] for c in data.components))].append(data)
     excluded = sum(len(part) for part in points.values()) - per_source.total()
     return [Observations.join(parts) for parts in groups.values()], [dataset for dataset, _ in chosen], excluded
+
+
+def _place(name: str, compounds: Sequence[Compound]) -> int:
+    compound = resolve_components([name], "mole_fraction_of")[0] if name else compounds[0]
+    if compound not in compounds:
+        raise InputError("mole_fraction_of", f"{compound.name} is not in the mixture.")
+    return compounds.index(compound)
 
 
 def _weights(dataset: Dataset, points: Points, options: FitOptions) -> Floats:

@@ -74,13 +74,15 @@ class Selector:
             raise InputError("parameter_sets", f"Pin sets of the model asked for, not of {', '.join(sorted(pinned))}.")
         return fitting
 
-    def bind(self, model: type[Model], compounds: Sequence[Compound]) -> Bound:
+    def bind(self, model: type[Model], compounds: Sequence[Compound], properties: Sequence[str] = ()) -> Bound:
+        """With `properties`, it leaves out the sets that those do not need."""
         model.check_size(len(compounds))
+        alone = properties and model.draws_for and not {*properties} & {*model.draws_for}
         used: dict[ParameterSet, None] = {}
 
         def find(model_id: str, components: Sequence[Spec]) -> Stored | None:
             found = self._sets.get((model_id, system_key(component["inchikey"] for component in components)))
-            if found is None:
+            if found is None or (alone and model_id != model.id):
                 return None
             used[found] = None
             fit = found.fit
@@ -107,15 +109,23 @@ class Selector:
         self, model_id: str, compounds: Sequence[Compound], properties: Sequence[str], phase: str = "stable"
     ) -> list[Bound]:
         """The models that can serve a request, best first. If none can, the error says what is available."""
-        bound, errors = [], []
+        bound, errors, refusals = [], [], []
         for model in self.models(model_id):
             try:
                 model.check_request(properties, phase)
-                bound.append(self.bind(model, compounds))
+                found = self.bind(model, compounds, properties)
             except InputError as error:
                 errors.append(error)
+                continue
+            try:
+                found.model.check_properties(properties)
+                bound.append(found)
+            except InputError as error:
+                refusals.append(error)
         if bound:
             return bound
+        if refusals:
+            raise refusals[0]
         # The most telling refusal is that of a model which gives the property.
         last = next((error for error in reversed(errors) if error.field == "components"), errors[-1])
         message = last.message

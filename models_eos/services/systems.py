@@ -1,14 +1,17 @@
 """From what a request names to compounds, datasets and the dictionaries that models take."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 from compounds.fields import as_id, find_compound
 from compounds.filters import source_condition
 from compounds.identity.groups import decompose
+from compounds.identity.reference import reference
 from compounds.identity.resolve import UnresolvedError
 from compounds.identity.structure import carbon_atoms
 from compounds.models import Compound, Dataset
 from compounds.properties import PROPERTIES
+from compounds.starter.identifiers import CONSTANTS, _constant
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.types import Spec
 
@@ -32,26 +35,34 @@ def resolve_components(components: Sequence[str | Compound], field: str = "compo
 
 def describe_component(compound: Compound, model: type[Model]) -> Spec:
     """What a model may need to know about a compound, apart from its fitted constants."""
-    described = {
+    described: Spec = {
         "name": compound.name,
         "inchikey": compound.inchikey,
         "smiles": compound.smiles,
         "ions": compound.ions,
-        "cas": compound.cas,
         "molar_mass": compound.molar_mass,
         "carbon_atoms": carbon_atoms(compound.smiles),
-        "critical_temperature": compound.critical_temperature,
-        "critical_pressure": compound.critical_pressure,
-        "critical_molar_density": compound.critical_volume and 1 / compound.critical_volume,
-        "acentric_factor": compound.acentric_factor,
-        "melting_temperature": compound.melting_temperature,
+        **{name: getattr(compound, name) for name in ("cas", *CONSTANTS)},
     }
+    # A compound from outside the catalogue, or one entered with no constants, may still be in the tables.
+    if not compound.ions and compound.critical_temperature is None and (compound.cas or not compound.pk):
+        tabulated = _tabulated(compound.inchikey, compound.cas)
+        described |= {name: value for name, value in tabulated.items() if not described[name]}
+    volume = described.pop("critical_volume")
+    described["critical_molar_density"] = volume and 1 / volume
     if model.group_scheme:
         found = decompose(compound.smiles, model.group_scheme)
         if found.problem:
             raise InputError("components", f"{model.id} cannot describe {compound.name}: {found.problem}.")
         described["groups"] = found.counts
     return model.describe(described)
+
+
+@lru_cache(maxsize=4096)
+def _tabulated(inchikey: str, cas: str) -> Spec:
+    cas = cas or next((entry.cas for entry in reference().find(inchikey)), "")
+    texts = {name: _constant(cas, *recipe) for name, recipe in CONSTANTS.items()}
+    return {"cas": cas} | {name: float(text) for name, text in texts.items() if text}
 
 
 def models_named(model_id: str) -> list[type[Model]]:

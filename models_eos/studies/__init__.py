@@ -16,4 +16,16 @@ STUDIES = (
         "Whether the modified linear isotherm regularity holds for five amines up to 140 MPa, and how well "
         "group contributions predict three of them from other compounds' data.",
     ),
+    Study(
+        "study-mixtures",
+        "MGMA for seven binary mixtures",
+        "The modified GMA equation from isotherms to its cubic mixing rule, and how far the excess volumes and "
+        "enthalpies that follow from it can be trusted.",
+    ),
+    Study(
+        "study-ionic-liquids",
+        "Two SAFT models for nine ionic liquids",
+        "PC-SAFT and heterosegmented SAFT for imidazolium salts: isotherms by chain length and by anion, heat "
+        "capacities, the speed of sound and the solubility of CO₂.",
+    ),
 )

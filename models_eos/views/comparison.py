@@ -8,16 +8,21 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from compounds.fields import as_id
-from compounds.properties import PRESSURE, TEMPERATURE
+from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
 from compounds.views.downloads import csv_response, titled
 from compounds.views.lists import paginate
 from models_eos.charts.data import comparison_charts
 from models_eos.charts.deviations import deviation_chart
-from models_eos.physics import InputError
+from models_eos.physics import MODELS, InputError
 from models_eos.services.compare import Comparison, compare
 from models_eos.services.systems import select_datasets
 
 from .calculator_form import FIELD_FOR, compound_field, model_field
+
+
+def _property_choices() -> list[tuple[str, str]]:
+    given = {name for model in MODELS.values() for name in model.properties}
+    return [("", "The first with data"), *((name, PROPERTIES[name].label) for name in PROPERTIES if name in given)]
 
 
 class ComparisonForm(forms.Form):
@@ -26,7 +31,7 @@ class ComparisonForm(forms.Form):
     source = forms.CharField(required=False, widget=forms.TextInput({"placeholder": "Any, or a DOI"}))
     model = model_field()
     parameter_set = forms.CharField(required=False, label="Pinned parameter set")
-    property = forms.CharField(required=False, widget=forms.HiddenInput)
+    property = forms.ChoiceField(required=False, choices=_property_choices)
 
     def compare(self, ids: list[str]) -> Comparison | None:
         """Of these datasets, or else of those that the form names. None leaves the reason on the form."""
@@ -47,17 +52,19 @@ class ComparisonForm(forms.Form):
             return compare(data["model"], select_datasets(data["model"], **choice), pinned)
         except InputError as error:
             field = FIELD_FOR.get(error.field, error.field)
-            self.add_error(field if field in self.fields and field != "property" else None, error.message)
+            self.add_error(field if field in self.fields else None, error.message)
             return None
 
 
 def comparison_context(comparison: Comparison) -> dict[str, Any]:
     """What the template parts/comparison.html shows."""
     counted = comparison.experimental
+    has_pressure = any(series.dataset.max_pressure is not None for series in comparison.series)
+    abscissas = (TEMPERATURE, PRESSURE) if has_pressure else (TEMPERATURE,)
     return {
         "comparison": comparison,
         "data_charts": comparison_charts(comparison),
-        "deviation_charts": [(quantity, deviation_chart(comparison, quantity)) for quantity in (TEMPERATURE, PRESSURE)],
+        "deviation_charts": [(quantity, deviation_chart(comparison, quantity)) for quantity in abscissas],
         "fitted": sum(series.fitted for series in counted),
         "unfitted": sum(not series.fitted for series in counted),
     }

@@ -1,17 +1,23 @@
 """The pages of the models and their parameter sets."""
 
+from typing import Any
+from urllib.parse import urlencode
+
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from compounds.models import Dataset
-from compounds.properties import PROPERTIES
+from compounds.properties import PROPERTIES, Property
+from compounds.units import display_unit
 from compounds.views.lists import filtered_page, paginate
 from models_eos.filters import ParameterSetFilterSet
 from models_eos.models import ParameterSet
 from models_eos.models.fit import CHANGED
 from models_eos.physics import MODELS
 from models_eos.services.constants import constant_tables, correlations
+
+EXAMPLES = {"hetero-saft": "[C4mim][BF4]"}  # a compound for a set that serves many
 
 
 def model_list(request: HttpRequest) -> HttpResponse:
@@ -43,6 +49,24 @@ def parameter_set_detail(request: HttpRequest, key: str) -> HttpResponse:
         context |= {
             "page": paginate(request, datasets, 20),
             "edited": found.fit.links.filter(CHANGED).values_list("dataset", flat=True),
-            "residuals": [(PROPERTIES[name].label, values) for name, values in found.fit.statistics.items()],
+            "residuals": [_residuals(PROPERTIES[name], values) for name, values in found.fit.statistics.items()],
         }
-    return render(request, "models_eos/parameter_set.html", context)
+    return render(request, "models_eos/parameter_set.html", context | _queries(found))
+
+
+def _residuals(quantity: Property, statistics: dict[str, Any]) -> tuple[str, str, dict[str, Any]]:
+    if not quantity.crosses_zero:
+        return quantity.label, "%", statistics
+    unit = display_unit(quantity)
+    sizes = {key: statistics[key] and statistics[key] / unit.scale for key in ("aad", "bias", "rms", "maximum")}
+    return quantity.label, unit.label, statistics | sizes
+
+
+def _queries(found: ParameterSet) -> dict[str, str]:
+    """The query strings that open the calculator and the comparison with this set, on a property that it gives."""
+    names = [compound.name for compound in found.compounds] or [EXAMPLES.get(found.model, "1-hexylamine")]
+    given = found.model_class.properties
+    name = next((name for name in (found.fit.statistics if found.fit else ()) if name in given), given[0])
+    query = dict(zip(("compound", "compound2"), names, strict=False)) | {"parameter_set": found.key, "property": name}
+    fractions = {"x2": "0.5"} if len(names) > 1 and name != "gas_solubility" else {}
+    return {"compare_query": urlencode(query), "calculator_query": urlencode(query | fractions)}

@@ -8,6 +8,7 @@ from compounds.arrays import load_points
 from compounds.identity.groups import decompose
 from compounds.identity.shorthand import abbreviations
 from compounds.models import Compound, Dataset
+from compounds.properties import PROPERTIES
 from compounds.views.lists import paginate
 from models_eos.charts.data import coverage_chart, dataset_charts
 from models_eos.physics import MODELS, InputError
@@ -17,6 +18,7 @@ from models_eos.views.comparison import comparison_context
 
 # The model that the page opens with, where the compound has it.
 OPENING_MODEL = "mlir"
+FITTED_TO_DENSITIES = ("tait", "mlir", "lir")
 
 
 def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
@@ -37,7 +39,12 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model, found.parameter_set) for found in usable.values()],
-        "unfitted_models": [m.title for m in MODELS.values() if m.id not in usable and not m.universal],
+        "unfitted_models": [MODELS[name].title for name in FITTED_TO_DENSITIES if name not in usable],
+        "other_properties": [
+            PROPERTIES[name]
+            for name in dict.fromkeys(d.property for d in datasets if d.component_count == 1)
+            if name != "mass_density" and any(name in found.model.properties for found in usable.values())
+        ],
     }
     densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
     dense = {name: found.model for name, found in usable.items() if "mass_density" in found.model.properties}

@@ -1,0 +1,154 @@
+"""The mgma and redlich-kister sets that ship, and the tait and mgma sets with caloric properties."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from compounds.identity.groups import count_matches
+from compounds.identity.resolve import resolve
+from compounds.models import Compound, Dataset
+from models_eos.physics import InputError, Model
+from models_eos.physics.mgma import Mgma
+from models_eos.physics.observations import Observations
+from models_eos.physics.redlich_kister import RedlichKister
+from models_eos.physics.tait import Tait
+from models_eos.services.fit import FitOptions, compute_fit
+from models_eos.services.records import SetRecord
+from models_eos.services.systems import describe_component
+from models_eos.studies.mixtures import LEAST_AAD, SALT_IN_METHANOL, SYSTEMS, measured_compositions
+
+from .corpus import Table, read_tables, salt_in_methanol
+from .fit_liquids import OPTIONS, check_sound, compressed_liquids, shipped_fit
+from .shipping import Report, as_shipped, shared_fit, starter_datasets
+
+CALORIC_TABLES = ("heat_capacity", "speed_of_sound", "ionic_liquid_heat_capacity", "ionic_liquid_speed_of_sound")
+DENSITY_COST = 0.03  # %: the most that the AAD in density may rise when caloric data join a fit
+WATER = "XLYOFNOQVPJJNP-UHFFFAOYSA-N"
+
+
+@contextmanager
+def _attempt(report: Report, name: str, subject: str) -> Iterator[list[SetRecord]]:
+    try:
+        yield report.fitted[name]
+    except InputError as error:
+        report.skipped.append((name, subject, error.message))
+
+
+def _with_caloric(model: type[Model], plain: SetRecord, datasets: list[Dataset], corpus: Path) -> SetRecord | None:
+    """The fit of `plain` again, with the heat capacities and speeds of sound that lie within its temperatures."""
+    assert plain.fit is not None
+    compound, (low, high) = datasets[0].compounds[0], plain.parameters["range"]["temperature"]
+    extra: list[tuple[Observations, str]] = []
+    for name in CALORIC_TABLES:
+        if table := read_tables(corpus, name).get((compound.inchikey,)):
+            part = table.observations([describe_component(compound, model)])
+            liquid = part.temperature >= max(low - 5, compound.melting_temperature or 0, 273.0 * bool(compound.ions))
+            if (keep := liquid & (part.temperature <= high + 5) & model.fit_domain(part)).any():
+                extra.append((part.select(keep), table.credit))
+    if not any(part.property == "isobaric_heat_capacity" for part, _ in extra):
+        return None
+    used = [dataset for dataset in datasets if dataset.origin in plain.fit.datasets]
+    record = shared_fit(model, [compound], used, FitOptions(**plain.fit.options), extra)
+    check_sound(record)
+    assert record.fit is not None
+    before, after = (found.statistics["mass_density"]["aad"] for found in (plain.fit, record.fit))
+    if after > before + DENSITY_COST:
+        raise InputError("datasets", f"The caloric data raise the AAD in density from {before:.3f} to {after:.3f} %.")
+    record.name += ", with caloric properties"
+    return as_shipped(record, datasets)
+
+
+def _pure_sets(report: Report, corpus: Path, progress: bool) -> None:
+    for compound, datasets in tqdm(list(compressed_liquids()), "Pure MGMA", unit="", disable=not progress):
+        with _attempt(report, "mgma", compound.name) as sets:
+            sets.append(plain := shipped_fit(Mgma.id, datasets))
+            if caloric := _with_caloric(Mgma, plain, datasets, corpus):
+                sets[-1] = caloric
+        if any((compound.inchikey,) in read_tables(corpus, name) for name in CALORIC_TABLES):
+            # In a file of their own, which is loaded after tait.json: the plain sets stay for those who pinned them.
+            with _attempt(report, "tait_caloric", compound.name) as sets:
+                sets += filter(None, [_with_caloric(Tait, shipped_fit(Tait.id, datasets), datasets, corpus)])
+
+
+def _binary_sets(report: Report, corpus: Path, progress: bool) -> None:
+    """The sets for one composition come first, so that the one for all compositions is the default."""
+    studied = {system.origin for system in SYSTEMS}
+    for datasets in tqdm(starter_datasets(2, "mass_density").values(), "Binary MGMA", unit="", disable=not progress):
+        with _attempt(report, "mgma", datasets[0].system_name) as sets:
+            for dataset in (dataset for dataset in datasets if dataset.origin in studied):
+                for x in measured_compositions(dataset):
+                    if 0 < x < 1:
+                        with _attempt(report, "mgma", f"{dataset.system_name} at {x:g}"):
+                            record = compute_fit(Mgma.id, [dataset], replace(LEAST_AAD, mole_fraction=x))
+                            sets.append(as_shipped(record, [dataset]))
+            sets.append(shipped_fit(Mgma.id, datasets))
+
+    pair, table = [resolve(name) for name in SALT_IN_METHANOL], salt_in_methanol(corpus)
+    data = table.observations([describe_component(compound, Mgma) for compound in pair])
+    mixed = np.unique(table.fraction[(table.fraction > 0) & (table.fraction < 1)]).tolist()
+    fits = [(data.select(table.fraction == x), replace(LEAST_AAD, mole_fraction=x)) for x in mixed]
+    for part, options in (*fits, (data, OPTIONS)):
+        report.fitted["mgma"].append(as_shipped(shared_fit(Mgma, pair, [], options, [(part, table.credit)]), []))
+
+
+def _by_alcohol(table: Table, aqueous: bool) -> Table | None:
+    """The table with the mole fraction of the alcohol, which it does not name, or None if the data cannot tell.
+
+    Hydrogen bonds break fastest where the alcohol is dilute. So with a hydrocarbon or an ether the largest enthalpy,
+    and with water the most negative, lies on the alcohol-poor side. Each paper is judged on its coldest isotherm.
+    """
+    fraction = table.fraction.copy()
+    for paper in np.unique(table.papers):
+        own = table.papers == paper
+        coldest = own & (table.temperature < table.temperature[own].min() + 1)
+        x, size = table.fraction[coldest], table.value[coldest] * (-1 if aqueous else 1)
+        if len(x) < 8 or size.max() <= 0 or x.min() > 0.15 or x.max() < 0.85:
+            return None
+        order = np.argsort(x)
+        poor, rich = np.interp([0.2, 0.8], x[order], size[order])
+        if abs(poor - rich) < 0.15 * size.max():
+            return None
+        fraction[own] = table.fraction[own] if poor > rich else 1 - table.fraction[own]
+    return replace(table, fraction=fraction)
+
+
+def _enthalpy_sets(report: Report, corpus: Path) -> None:
+    """For an alcohol with a hydrocarbon, an ether or water: the pairs whose mole fractions can be assigned."""
+
+    def alcohol(compound: Compound) -> bool:
+        return count_matches(compound.smiles, "[CX4][OH]") == count_matches(compound.smiles, "[!#6]") == 1
+
+    def partner(compound: Compound) -> bool:
+        others = count_matches(compound.smiles, "[!#6]")
+        return compound.inchikey == WATER or others == count_matches(compound.smiles, "[OX2]([CX4])[CX4]") <= 1
+
+    tables = read_tables(corpus, "excess_enthalpy")
+    known = Compound.objects.in_bulk({key for keys in tables for key in keys}, field_name="inchikey")
+    pairs: dict[tuple[Compound, ...], list[Table]] = {}
+    for keys, table in sorted(tables.items()):
+        pair = tuple(sorted((known[key] for key in keys if key in known), key=alcohol, reverse=True))
+        if len(pair) == 2 and alcohol(pair[0]) and partner(pair[1]):
+            pairs.setdefault(pair, []).extend(filter(None, [_by_alcohol(table, WATER in keys)]))
+    for pair, found in pairs.items():
+        with _attempt(report, RedlichKister.id, " + ".join(compound.name for compound in pair)) as sets:
+            if not found:
+                raise InputError("datasets", "The data do not show which compound their mole fraction is of.")
+            components = [describe_component(compound, RedlichKister) for compound in pair]
+            extra = [(table.observations(components), table.credit) for table in found]
+            record = shared_fit(RedlichKister, pair, [], OPTIONS, extra)
+            papers = ", ".join(sorted({paper for table in found for paper in table.papers.tolist()}))
+            record.notes += (
+                f" The papers are {papers}. The table does not say which compound its mole fraction is of; that is"
+                " inferred from the extreme of the curve, which lies on the side poor in alcohol."
+            )
+            sets.append(as_shipped(record, []))
+
+
+def fit_mixtures(report: Report, corpus: Path, *, progress: bool = False) -> None:
+    _enthalpy_sets(report, corpus)
+    _binary_sets(report, corpus, progress)
+    _pure_sets(report, corpus, progress)

@@ -1,0 +1,198 @@
+"""What all Helmholtz-energy models share: every property, the phase, and the reasons that a state fails."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from ..base import Model
+from ..ideal_gas import ideal_gas_of, ideal_heat_capacity
+from ..liquid import LiquidModel
+from ..phase_limits import flag_frozen
+from ..result import LIQUID, SUPERCRITICAL, VAPOR, Result
+from ..states import CALORIC, EXCESS, States
+from ..types import Floats, Spec
+from ..validity import Validity, beyond, box_of
+
+if TYPE_CHECKING:
+    from .fluid import Fluid
+
+SINGLE_PHASE = (*LiquidModel.properties, *CALORIC)
+NO_ROOT = {
+    "stable": "The density solver found no root at this temperature and pressure.",
+    "liquid": "The model has no liquid root at this temperature and pressure.",
+    "vapor": "The model has no vapour root at this temperature and pressure.",
+}
+
+
+class HelmholtzModel(Model):
+    """A subclass checks its constants and gives `make_fluid`. Numba is not imported until a fluid is needed."""
+
+    properties: ClassVar[tuple[str, ...]] = (
+        *SINGLE_PHASE,
+        "vapor_pressure",
+        "gas_solubility",
+        *EXCESS,
+        "second_virial",
+    )
+    evidence = "physical"
+    # In %: roughly what such a model can reach, so that no property drowns the others.
+    fit_scales: ClassVar = {"vapor_pressure": 2.0, "gas_solubility": 5.0} | dict.fromkeys(CALORIC, 4.0)
+    fit_scales |= {"second_virial": 2e-6, "excess_volume": 5e-8} | dict.fromkeys(EXCESS[1:], 50.0)  # in SI
+
+    @abstractmethod
+    def make_fluid(self) -> "Fluid": ...
+
+    @cached_property
+    def fluid(self) -> "Fluid":
+        return self.make_fluid()
+
+    def name_of(self, index: int) -> str:
+        return self.components[index].get("name") or f"component {index + 1}"
+
+    def refusal(self, name: str) -> str:
+        if name in (*EXCESS, "gas_solubility") and len(self.components) == 1:
+            return f"{name} is a property of a mixture: give two or more compounds."
+        if name == "gas_solubility" and self.components[0].get("nonvolatile"):
+            return f"The first compound is the gas, and {self.name_of(0)} is a salt. Give the gas first."
+        for index, component in enumerate(self.components):
+            if name in CALORIC and not ideal_gas_of(component):
+                return (
+                    f"{name} needs the ideal-gas heat capacity of {self.name_of(index)}. "
+                    "No table has it, and Joback's groups do not apply."
+                )
+        return ""
+
+    def compute(self, states: States, phase: str, result: Result) -> None:
+        result.phase_codes[:] = LIQUID
+        separate = {
+            "vapor_pressure": self._vapor_pressure,
+            "gas_solubility": self._solubility,
+            "second_virial": self._second_virial,
+        }
+        for name in separate.keys() & result.values.keys():
+            result.values[name] = separate[name](states, result)
+        if result.values.keys() - separate.keys():
+            self._one_phase(states, phase, result)
+
+    def root(self, states: States, phase: str) -> tuple[Floats, np.ndarray]:
+        """The molar density, and its phase code. NaN where the phase asked for does not exist.
+
+        A mixture is named by its pseudo-critical point, with the temperature by Li's rule.
+        """
+        t, p, x = states.temperature, states.pressure, states.mole_fractions
+        density = self.fluid.density(t, p, x, phase)
+        t_c, rho_c, p_c = np.array([self.fluid.critical_point(index) for index in range(x.shape[1])]).T
+        if len(t_c) > 1:
+            volume = x @ (1 / rho_c)
+            t_c, rho_c, p_c = x @ (t_c / rho_c) / volume, 1 / volume, x @ p_c
+        codes = np.where(density < rho_c, np.int8(VAPOR), np.int8(LIQUID))
+        if phase != "stable":
+            density[(t < t_c) & (codes == (VAPOR if phase == "liquid" else LIQUID))] = np.nan
+        codes[(t > t_c) & (p > p_c)] = SUPERCRITICAL
+        return density, codes
+
+    def _one_phase(self, states: States, phase: str, result: Result) -> None:
+        t, x = states.temperature, states.mole_fractions
+        density, result.phase_codes = self.root(states, phase)
+        result.fail(np.isnan(density), NO_ROOT[phase])
+        molar_mass = x @ self.molar_masses if x.shape[1] > 1 else self.molar_masses[0]
+        found = {"molar_density": density, "mass_density": density * molar_mass}
+        if result.values.keys() - found.keys():
+            ideal = self._ideal_cp(states, result) if result.values.keys() & CALORIC else np.nan
+            found |= self.fluid.derive(t, density, x, ideal, molar_mass)
+        if result.values.keys() & EXCESS:
+            found |= self._excess(states, phase, density, found["residual_energy"], result)
+        for name in found.keys() & result.values.keys():
+            result.values[name] = found[name]
+        if phase == "stable" and x.shape[1] > 1:
+            mixed = (x.max(axis=1) < 1) & (density > 0)
+            mixed[mixed] = self.fluid.splits(t[mixed], states.pressure[mixed], x[mixed], density[mixed])
+            result.flag(mixed, "The model splits this mixture into two phases; the value is that of a single phase.")
+
+    def _ideal_cp(self, states: States, result: Result) -> Floats:
+        t, mixed = states.temperature, np.zeros(len(states))
+        for index, fraction in enumerate(states.mole_fractions.T):
+            entry, name = ideal_gas_of(self.components[index]) or {}, self.name_of(index)
+            mixed += fraction * ideal_heat_capacity(entry, t)
+            result.remarks.append(f"The ideal-gas heat capacity of {name} is {entry.get('source', 'the one given')}.")
+            if limits := entry.get("temperature"):
+                reason = (
+                    f"Outside the range of the ideal-gas heat capacity of {name} ({limits[0]:g} to {limits[1]:g} K)."
+                )
+                result.flag((fraction > 0) & beyond(t, limits), reason)
+        return mixed
+
+    def _excess(self, states: States, phase: str, density: Floats, energy: Floats, result: Result) -> dict[str, Floats]:
+        """Against the pure components at the same T and p, each in the phase asked for."""
+        volume, energy = 1 / density, energy.copy()
+        for index, fraction in enumerate(states.mole_fractions.T):
+            alone = States(states.temperature, states.pressure, self.fluid.pure(index, len(states)), states.shape)
+            pure, codes = self.root(alone, phase)
+            present, name = fraction > 0, self.name_of(index)
+            result.fail(present & np.isnan(pure), f"Pure {name} has no such phase here, so there is no excess over it.")
+            result.flag(
+                present & ((codes == VAPOR) != (result.phase_codes == VAPOR)),
+                f"Pure {name} is in another phase than the mixture, so the excess includes that change of phase.",
+            )
+            own = self.fluid.derive(states.temperature, pure, alone.mole_fractions)["residual_energy"]
+            volume -= np.where(present, fraction / pure, 0)
+            energy -= np.where(present, fraction * own, 0)
+        return dict(zip(EXCESS, (volume, energy, energy + states.pressure * volume), strict=True))
+
+    def _vapor_pressure(self, states: States, result: Result) -> Floats:
+        t, values = states.temperature, np.full(len(states), np.nan)
+        result.fail(states.mole_fractions.max(axis=1) < 1, "Only a pure fluid has one vapour pressure.")
+        for index, component in enumerate(self.components):
+            alone, critical = states.mole_fractions[:, index] == 1, self.fluid.critical_point(index).temperature
+            result.fail(alone & (t >= critical), f"Above the model's critical temperature ({critical:.6g} K).")
+            values[alone] = self.fluid.saturation(index, t[alone])[0]
+            if component.get("saturation_range") == []:
+                result.flag(alone, "These constants were fitted to no vapour pressure, so it may be far off.")
+            if limits := component.get("saturation_range"):
+                reason = f"Outside the vapour pressures that were fitted ({limits[0]:g} to {limits[1]:g} K)."
+                result.flag(alone & beyond(t, limits), reason)
+            if measured := component.get("critical_temperature"):
+                result.flag(alone & (t > measured), f"Above the real critical temperature ({measured:g} K).")
+        result.fail(np.isnan(values), "The saturation solver did not converge.")
+        return values
+
+    def _solubility(self, states: States, result: Result) -> Floats:
+        from .equilibria import BOILS, MISCIBLE, UNSOLVED
+
+        solvent = states.mole_fractions.copy()
+        solvent[:, 0] = 0
+        solvent /= solvent.sum(axis=1, keepdims=True)
+        result.fail(np.isnan(solvent[:, 0]), "The mole fractions leave no solvent: the first compound is the gas.")
+        volatile = np.array([not component.get("nonvolatile") for component in self.components], dtype=float)
+        values = self.fluid.solubility(states.temperature, states.pressure, solvent, volatile)
+        if not volatile[1:].any():
+            values[states.pressure == 0] = 0.0
+        result.fail(values == BOILS, "The solvent alone boils at this temperature and pressure.")
+        result.fail(values == MISCIBLE, "The model mixes these compounds in all proportions here: no gas is left over.")
+        result.fail(values == UNSOLVED, "The solubility solver did not converge.")
+        return values
+
+    def _second_virial(self, states: States, result: Result) -> Floats:
+        result.phase_codes[:] = VAPOR
+        return self.fluid.second_virial(states.temperature, states.mole_fractions)
+
+    def flag_range(self, states: States, result: Result) -> None:
+        """A mixture with no set of its own has the ranges of its components."""
+        if self.validity:
+            return super().flag_range(states, result)
+        for index, component in enumerate(self.components):
+            fraction = states.mole_fractions[:, index]
+            if component.get("range"):
+                own = Validity(component["range"])
+                present = (fraction > 0) | ("gas_solubility" in result.values)
+                reason = f"Outside the range of the parameters of {self.name_of(index)} ({own.description})."
+                result.flag(present & own.outside(states.temperature, states.pressure), reason)
+            else:
+                flag_frozen(component, (fraction == 1) & (result.phase_codes == LIQUID), states, result)
+
+    @classmethod
+    def fit_range(cls, temperature: Floats, pressure: Floats, mole_fractions: Sequence[Floats]) -> Spec:
+        return box_of(temperature, pressure)

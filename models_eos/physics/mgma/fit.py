@@ -1,0 +1,141 @@
+"""Fitting MGMA: one regression on relative density, with as many constants as the data determine."""
+
+from collections.abc import Sequence
+from itertools import product
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from ..caloric import densities_in
+from ..errors import InputError
+from ..liquid import MIN_PRESSURE_SPAN, isotherms, pooled_densities
+from ..observations import Observations, Regression
+from ..regression import described_points, scatter_of
+from ..reweighted import reweighted_fit
+from ..types import GAS_CONSTANT, Floats, Spec
+from ..validity import range_of
+from .surface import FULL, Surface
+
+SAME_COMPOSITION = 1e-3
+POINTS_PER_CONSTANT = 1.5
+MAX_STARTS = 14
+WORST_CONDITION = 1e4  # of the plan of the measurements, in orthogonal polynomials of x, T and p
+
+
+def compositions(x: Floats) -> list[np.ndarray]:
+    """The indices of each composition, in rising order."""
+    return isotherms(x, SAME_COMPOSITION)
+
+
+def _levels(values: Floats, groups: list[np.ndarray]) -> Floats:
+    """Each value as its group's mean, scaled to run from -1 to 1, so that jitter does not pass for information."""
+    means = np.empty_like(values)
+    for rows in groups:
+        means[rows] = values[rows].mean()
+    return 2 * (means - means.min()) / (np.ptp(means) or 1) - 1
+
+
+def choose_shape(t: Floats, p: Floats, x: Floats) -> tuple[int, ...]:
+    """The most powers of x, functions of T and powers of density that the plan of the measurements can separate."""
+    if np.ptp(p) < MIN_PRESSURE_SPAN:
+        raise InputError("datasets", f"mgma needs densities that span {MIN_PRESSURE_SPAN / 1e6:g} MPa or more.")
+    groups = [compositions(x), isotherms(t), isotherms(p, 0.02 * np.ptp(p))]
+    bases = [legvander(_levels(v, g), most - 1) for v, g, most in zip((x, t, p), groups, FULL, strict=True)]
+    choices = [range(min(len(g), 2), min(len(g), most) + 1) for g, most in zip(groups, FULL, strict=True)]
+    for shape in sorted(product(*choices), key=lambda shape: (np.prod(shape), shape[::-1]), reverse=True):
+        plan = np.einsum("ni,nj,nk->nijk", *(b[:, :n] for b, n in zip(bases, shape, strict=True))).reshape(len(t), -1)
+        if len(t) >= POINTS_PER_CONSTANT * plan.shape[1] and np.linalg.cond(plan) < WORST_CONDITION:
+            return shape
+    raise InputError(
+        "datasets", "These data cannot separate the effects of pressure, temperature and composition. Add isotherms."
+    )
+
+
+def _notes(shape: tuple[int, ...], mixture: bool, x: Floats) -> list[str]:
+    full = 36 if shape[0] > 1 else 9
+    notes = [f"For one composition, x = {x.mean():.4f}."] if mixture and shape[0] == 1 else []
+    reasons = [
+        *[f"A, B and C are {('linear', 'quadratic')[shape[0] % 2]} in x"] * (1 < shape[0] < 4),
+        *[("nothing depends on T", "there is no term in ln T")[shape[1] > 1]] * (shape[1] < 3),
+        *["A is zero"] * (shape[2] < 3),
+    ]
+    if reasons:
+        notes.append(f"The data determine {np.prod(shape)} of the {full} constants, so {', and '.join(reasons)}.")
+    return notes
+
+
+def _volume_lines(x: Floats, volume: Floats, varies: bool) -> list[list[float]]:
+    """Lines in x that bound the data's molar volumes, apart from the odd outlier."""
+    line = np.polynomial.polynomial.polyfit(x, volume, 1) if varies else np.array([volume.mean(), 0.0])
+    ends = np.maximum([line[0], line.sum()], 0.3 * volume.min())  # a short span of x can extrapolate below zero
+    line = np.array([ends[0], ends[1] - ends[0]])
+    return [(line * ratio).tolist() for ratio in np.quantile(volume / (line[0] + line[1] * x), [0.02, 0.995])]
+
+
+def _misfit(x: Floats, deviations: Floats) -> float:
+    """In %: the RMS offset of whole compositions from the cubic, beyond what the scatter of their points explains."""
+    groups = [deviations[rows] for rows in compositions(x) if len(rows) > 1]
+    squares = [group.mean() ** 2 - group.var(ddof=1) / len(group) for group in groups]
+    return float(np.sqrt(max(np.mean(squares), 0))) if squares else 0.0
+
+
+def fit_densities(data: Sequence[Observations], loss: str, loss_scale: float) -> Regression:
+    """`deviations` is for the parts that hold densities."""
+    t, p, density, weight = pooled_densities(data)
+    parts = densities_in(data)
+    x, mixture = np.concatenate([part.mole_fractions[:, 0] for part in parts]), len(data[0].components) > 1
+    shape = choose_shape(t, p, x)
+    entry: Spec = {
+        "temperature": round(float(t.min() + t.max()) / 2, 2),
+        "density": round(float(np.median(density))),
+        "mole_fraction": round(float(x.min() + x.max()) / 2, 6),
+        "volumes": _volume_lines(x, 1 / density, shape[0] > 1),
+    }
+
+    def surface(theta: Floats) -> Surface:
+        return Surface(entry | {"coefficients": theta.reshape(shape)})
+
+    def deviations(theta: Floats) -> tuple[Floats, Floats]:
+        trial = surface(theta)
+        point = trial.solve(t, p, x)
+        ratio = 100 * trial.rho0 * point.r / density
+        return ratio - 100, ratio[:, None] * trial.density_gradient(point)
+
+    # The start is linear: the error in Z at the measured density, over the stiffness, is nearly the error in density.
+    blank = surface(np.zeros(shape))
+    design, z = blank.z_gradient(blank.at_density(t, density, x)), p / (density * GAS_CONSTANT * t) - 1
+    root, pull, starts = np.sqrt(weight), np.ones(len(t)), []
+    with np.errstate(all="ignore"):
+        for attempt in range(MAX_STARTS):
+            theta: Floats = np.linalg.lstsq(design * (root * pull)[:, None], z * root * pull)[0].astype(float)
+            misses = np.abs(deviations(theta)[0])
+            lost = np.isnan(misses)
+            starts.append((weight @ np.log1p(np.where(lost, 1e6, misses)), theta))
+            if attempt >= 3 and not lost.any():
+                break
+            # A point with no root gives the regression no slope to follow, so it is pulled in here.
+            pull[lost] *= 1 if attempt < 2 else 2
+            stiffness = surface(theta).at_density(t, density, x).stiffness
+            stiffness = np.maximum(stiffness, 0.03 * np.median(np.abs(stiffness)))
+            miss = np.abs(design @ theta - z) / stiffness
+            root = np.sqrt(weight / (1 + (miss / (5 * np.median(miss) + 1e-12)) ** 2)) / stiffness
+        theta = min(starts, key=lambda start: start[0])[1]
+        theta, covariance, found = reweighted_fit(deviations, theta, weight, loss, loss_scale)
+
+    good, scatter = described_points(found), scatter_of(found, weight)
+    entry |= {"coefficients": theta.reshape(shape).tolist(), "scatter": scatter}
+    spec: Spec = {
+        "model": "mgma",
+        "components": [{"molar_mass": component["molar_mass"]} for component in data[0].components],
+        "surface": entry,
+        "constants": surface(theta).published(),
+        "range": range_of(t[good], p[good]),
+    }
+    if mixture:
+        ends = [good & (np.abs(x - end) < SAME_COMPOSITION) for end in (1, 0)]
+        spec["compositions"] = [round(float(x[good][rows].mean()), 6) for rows in compositions(x[good])]
+        entry["misfit"] = _misfit(x[good], found[good])
+        spec["pure_ranges"] = [range_of(t[rows], p[rows]) if rows.any() else None for rows in ends]
+    free = ["surface.coefficients." + ".".join(map(str, place)) for place in np.ndindex(shape)]
+    split = np.split(found, np.cumsum([len(part) for part in parts])[:-1])
+    return Regression(spec, free, covariance, split, scatter, _notes(shape, mixture, x))
