@@ -51,12 +51,12 @@ def test_get_takes_a_mixture_and_names_with_commas(api):
 
 
 def test_auto_prefers_the_compounds_own_fit_and_gives_its_uncertainty(ask, hexylamine_data):
-    body = ask(model="auto", pressure=[1e8, 2e8], properties=["mass_density", "internal_pressure"]).json()
+    body = ask(model="auto", pressure=[1e8, 5e8], properties=["mass_density", "internal_pressure"]).json()
     measured = hexylamine_data.points.get(temperature=323.15, pressure=1e8).value
     inside, outside = body["uncertainty"]["mass_density"]
     assert (body["model"], body["status"]) == ("tait", ["ok", "extrapolated"])
     assert abs(body["values"]["mass_density"][0] - measured) < inside < 0.005 * measured
-    assert (outside, body["uncertainty"]["internal_pressure"]) == (None, [None, None])
+    assert outside is None
     assert "1 of 2 states" in body["warnings"][0]
 
 
@@ -68,7 +68,7 @@ def test_a_pinned_set_is_used(ask):
 def test_a_new_smiles_stores_nothing(ask):
     count = Compound.objects.count()
     body = ask(model="auto", components=["CCCCCCCCCN"]).json()
-    assert (body["model"], body["status"], Compound.objects.count()) == ("mlir-gc", ["ok", "ok"], count)
+    assert (body["model"], body["status"], Compound.objects.count()) == ("structure", ["ok", "ok"], count)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_doubtful_state_is_never_silent(ask, changes, status, reason):
         ({"components": []}, "components", "1 to 20"),
         ({"components": ["helium"]}, "components", "He (atom 1)"),
         ({"components": ["toluene"]}, "components", "Available: tait, mlir, lir"),
-        ({"components": ["CCCCCCCCCN"], "model": "tait"}, "components", "Available: mlir-gc"),
+        ({"components": ["CCCCCCCCCN"], "model": "tait"}, "components", "Available: structure, mlir-gc"),
         ({"components": ["hexane", "n-hexane"]}, "components", "twice"),
         ({"components": ["a\x00b"]}, "components", "Null"),
         ({**MIXTURE, "model": "mlir"}, "components", "pure fluids only"),
@@ -121,7 +121,7 @@ def test_a_doubtful_state_is_never_silent(ask, changes, status, reason):
         ({**MIXTURE, "mole_fractions": None}, "mole_fractions", "Required"),
         (MIXTURE, "mole_fractions", "expected 2"),
         ({"properties": ["speed_of_sound"]}, "properties", "does not give"),
-        ({"properties": ["viscosity"], "model": "auto"}, "properties", "No model"),
+        ({"properties": ["viscosity"], "model": "auto", "components": ["[C4mim][BF4]"]}, "components", "No model"),
         ({"properties": ["colour"]}, "properties", "Unknown"),
         ({"model": "magic"}, "model", "Unknown"),
         ({"phase": "vapor"}, "phase", "no phase"),

@@ -78,10 +78,21 @@ class JobSerializer(serializers.ModelSerializer):
         exclude = ["created_by"]
 
 
+class ChoiceSerializer(serializers.Serializer):
+    model = serializers.CharField()
+    properties = _texts()
+    states = serializers.ListField(
+        child=serializers.ListField(child=serializers.IntegerField()),
+        help_text="Each run of states as its first and last index, counting from 0.",
+    )
+    reason = serializers.CharField()
+    parameter_sets = _texts()
+
+
 class PredictionSerializer(serializers.Serializer):
     """Describes Prediction.as_json in the schema."""
 
-    model = serializers.CharField(help_text="The model that answered, also when `auto` was asked for.")
+    model = serializers.CharField(help_text="The model that answered. Under `auto`, the one that gave most values.")
     components = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
     values = serializers.DictField(child=_numbers())
     units = serializers.DictField(child=serializers.CharField())
@@ -90,6 +101,9 @@ class PredictionSerializer(serializers.Serializer):
     phase = _texts(allow_null=True)
     parameter_sets = SetBriefSerializer(many=True)
     warnings = _texts()
+    models = serializers.DictField(child=_texts(allow_null=True), help_text="The model behind each value.")
+    property_status = serializers.DictField(child=_texts(), help_text="`status` is the worst of these at each state.")
+    choices = ChoiceSerializer(many=True, help_text="What `auto` chose, and why. Empty for any other model.")
 
 
 class StatisticsSerializer(serializers.Serializer):

@@ -60,7 +60,7 @@ class ModelViewSet(PublicViewSet):
         auto = {
             "id": "auto",
             "title": "Automatic",
-            "summary": "The compound's own parameters where it has any, or else group contributions.",
+            "summary": "At each state: a fit to the compound's data, else a physical model, else its structure.",
             "equation": "",
             **{
                 key: list(dict.fromkeys(x for m in models.values() for x in m[key])) for key in ("properties", "phases")

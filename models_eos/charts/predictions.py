@@ -4,23 +4,42 @@ import numpy as np
 
 from compounds.properties import PROPERTIES, Property
 from models_eos.physics import MODELS
+from models_eos.physics.ideal_mixing import IdealMixing
 from models_eos.physics.result import OK
+from models_eos.services.auto import spans_of
 from models_eos.services.predict import Prediction
 
-from .figure import CATEGORIES, Figure, axis_title, curve, figure, line
+from .figure import CATEGORIES, Figure, Trace, axis_title, curve, figure, line, markers
+
+
+def model_title(model_id: str) -> str:
+    return (IdealMixing if model_id == IdealMixing.id else MODELS[model_id]).title
 
 
 def prediction_chart(prediction: Prediction, name: str, along: Property) -> Figure:
-    """One property along an isotherm or an isobar, with its 95 % band where that is known."""
+    """One property along an isotherm or an isobar, with its 95 % band where known. Each model has its own colour."""
     unit = prediction.units[along.name]
     x, y = unit.from_si(getattr(prediction.states, along.name)), prediction.values[name]
-    traces = []
-    width = prediction.uncertainty[name]
-    if (known := np.isfinite(width)).any():
-        outline = (np.r_[x[known], x[known][::-1]], np.r_[(y + width)[known], (y - width)[known][::-1]])
-        fill = {"fill": "toself", "fillcolor": "rgba(0,114,178,0.16)", "hoverinfo": "skip", "hovertemplate": None}
-        traces.append(line(*outline, "95 % interval", "rgba(0,0,0,0)") | fill)
-    traces += curve(x, y, prediction.result.codes == OK, MODELS[prediction.model].title, CATEGORIES[0])
+    width, models = prediction.uncertainty[name], prediction.models_of(name)
+    fill = {"fill": "toself", "fillcolor": "rgba(0,114,178,0.16)", "hoverinfo": "skip", "hovertemplate": None}
+    bands: list[Trace] = []
+    curves: list[Trace] = []
+    for index, model in enumerate(dict.fromkeys(filter(None, models))):
+        own, color = models == model, CATEGORIES[index % len(CATEGORIES)]
+        for first, last in spans_of(own & np.isfinite(width)):
+            rows = slice(first, last + 1)
+            outline = (np.r_[x[rows], x[rows][::-1]], np.r_[(y + width)[rows], (y - width)[rows][::-1]])
+            bands.append(
+                line(*outline, "95 % interval", "rgba(0,0,0,0)", showlegend=not bands, legendgroup="band") | fill
+            )
+        inside, shown = prediction.codes_of(name)[own] == OK, np.where(own, y, np.nan)
+        if own.sum() == 1:
+            curves.append(markers(x, shown, model_title(model), color))
+        else:
+            # The states of other models take the status of the nearest own one, so that they add no empty curve.
+            nearest = np.clip(np.cumsum(own) - 1, 0, None)
+            curves += curve(x, shown, inside[nearest], model_title(model), color)
+    traces = bands + curves
     chart = figure(traces, axis_title(along, unit), axis_title(PROPERTIES[name], prediction.units[name]))
     chart["layout"]["showlegend"] = True
     return chart

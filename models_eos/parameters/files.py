@@ -14,6 +14,7 @@ from models_eos.services.records import SetRecord, store
 FOLDER = Path(__file__).parent
 FORMAT = 1
 MARKER = "parameters"
+OPTIONAL = "optional"  # the folder of sets that are used only when pinned or chosen
 
 
 def read_sets(path: Path) -> list[SetRecord]:
@@ -32,8 +33,8 @@ def write_sets(path: Path, records: Sequence[SetRecord]) -> None:
 
 
 def shipped_files(folder: Path = FOLDER) -> list[Path]:
-    """Published sets first: of two sets for one model and system, the later is the default."""
-    return [path for kind in ("published", "fitted") for path in sorted((folder / kind).glob("*.json"))]
+    """Published sets first: of two sets for one model and system, the later is the default, unless it is optional."""
+    return [path for kind in ("published", "fitted", OPTIONAL) for path in sorted((folder / kind).glob("*.json"))]
 
 
 def load_parameter_sets(folder: Path = FOLDER) -> int:
@@ -44,13 +45,14 @@ def load_parameter_sets(folder: Path = FOLDER) -> int:
         return 0
     with transaction.atomic():
         compounds = set(Compound.objects.values_list("inchikey", flat=True))
-        records = [record for path in paths for record in read_sets(path) if compounds.issuperset(record.inchikeys)]
+        found = [(path, r) for path in paths for r in read_sets(path) if compounds.issuperset(r.inchikeys)]
         stored = set(ParameterSet.objects.values_list("key", flat=True))
         datasets = dict(Dataset.objects.exclude(origin="").values_list("origin", "id"))
-        added = store([record for record in records if record.key not in stored], datasets)
+        added = store([record for _, record in found if record.key not in stored], datasets)
 
         sets = ParameterSet.objects.only("key", "model", "system").in_bulk(field_name="key")
-        defaults = {(found.model, found.system): found for found in (sets[record.key] for record in records)}
+        eligible = (sets[record.key] for path, record in found if path.parent.name != OPTIONAL)
+        defaults = {(chosen.model, chosen.system): chosen for chosen in eligible}
         for slot in DefaultSet.objects.filter(chosen=True).values_list("model", "system"):
             defaults.pop(slot, None)
         DefaultSet.objects.bulk_create(

@@ -12,17 +12,18 @@ from typing import ClassVar
 
 import numpy as np
 
+from .assembly import Finder
 from .base import constant
 from .errors import InputError
 from .liquid import LiquidModel, Volumetric, compressed_isotherms, pooled_densities
 from .mlir import CONSTANTS, Coefficients, Mlir, coefficients, parameter_sizes, solve
+from .mlir_groups import ALKYL_GROUPS, cut, is_cyclic
 from .observations import FitStart, Observations
 from .result import Result
 from .states import States
 from .types import Floats, Mask, Spec
 
 MAX_TEMPERATURE = 369.0  # K: propane, a basis compound, is supercritical above this
-ALKYL_GROUPS = ("CH3", "end-CH2", "mid-CH2")
 
 
 def unlike_basis(groups: dict[str, int]) -> str:
@@ -70,18 +71,28 @@ class GroupBasis:
         return dict(zip(self.groups, zip(s.tolist(), r.tolist(), strict=True), strict=True))
 
 
+def pooled_volumetric(
+    basis: GroupBasis, weights: Floats, n: Floats, temperature: Floats, pressure: Floats
+) -> Volumetric:
+    """`weights` are those of each state's `n` groups on the basis compounds."""
+    s, r, ds, dr = basis.combine(weights / n[:, None], temperature)
+    b = np.where((s > 0) & (r > 0), s * s, np.nan)
+    db = 2 * s * ds
+    return solve(Coefficients(-b * r * r, b, -(db * r + 2 * b * dr) * r, db), n, temperature, pressure)
+
+
 class MlirGc(LiquidModel):
     id = "mlir-gc"
     title = "MLIR-GC"
     summary = (
         "MLIR from the molecule's groups, with no data on the compound itself. It covers unbranched and cyclic "
-        "alkanes, alcohols, ketones, acids and primary amines, and their mixtures."
+        "alkanes, alcohols, ketones, acids and primary amines, and their mixtures. Its regressed set adds branched "
+        "carbons and the other amines."
     )
     equation = "MLIR with √Bₘ = Σ xᵢ√Bᵢ and √(−Aₘ/Bₘ) = Σ xᵢ√(−Aᵢ/Bᵢ) over the groups i"
     parameters: ClassVar = Mlir.parameters
     mixtures = True
     universal = True
-    group_scheme = "mlir"
     evidence = "structure"
 
     def __init__(self, spec: Spec) -> None:
@@ -94,13 +105,31 @@ class MlirGc(LiquidModel):
         self.weights = counts @ self.basis.inverse
         self.weights[np.abs(self.weights) < 1e-10] = 0.0
 
+    @classmethod
+    def describe(cls, component: Spec) -> Spec:
+        if "smiles" not in component:
+            return component
+        counts, problem = cut(component["smiles"])
+        if problem:
+            raise InputError("components", f"{cls.id} cannot describe {component.get('name', 'this one')}: {problem}.")
+        return component | {"groups": dict(counts), "cyclic": is_cyclic(component["smiles"])}
+
+    @classmethod
+    def assemble(cls, components: list[Spec], find: Finder) -> Spec:
+        spec = super().assemble(components, find)
+        known = frozenset(group for entry in spec["basis"] for group in entry["groups"])
+        for component in components:
+            if "smiles" in component and not known.issuperset(component["groups"]):
+                raise InputError(
+                    "components",
+                    f"{cls.id} cannot describe {component['name']}: {cut(component['smiles'], known)[1]}. "
+                    "Its regressed parameter set can: pin that one.",
+                )
+        return spec
+
     def volumetric(self, states: States) -> Volumetric:
-        n = states.mole_fractions @ self.sizes
-        s, r, ds, dr = self.basis.combine(states.mole_fractions @ self.weights / n[:, None], states.temperature)
-        b = np.where((s > 0) & (r > 0), s * s, np.nan)
-        db = 2 * s * ds
-        k = Coefficients(-b * r * r, b, -(db * r + 2 * b * dr) * r, db)
-        return solve(k, n, states.temperature, states.pressure)
+        x = states.mole_fractions
+        return pooled_volumetric(self.basis, x @ self.weights, x @ self.sizes, states.temperature, states.pressure)
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         result.fail(
@@ -109,7 +138,8 @@ class MlirGc(LiquidModel):
         )
         super().compute(states, phase, result)
         for component, fraction in zip(self.components, states.mole_fractions.T, strict=True):
-            if reason := unlike_basis(component["groups"]):
+            ring = "it has a ring" if self.spec.get("acyclic") and component.get("cyclic") else ""
+            if reason := unlike_basis(component["groups"]) or ring:
                 result.flag(fraction > 0, f"No basis compound is like {component.get('name', 'this one')}: {reason}.")
 
     @classmethod

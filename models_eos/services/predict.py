@@ -1,7 +1,8 @@
 """Predicting properties."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,12 @@ from compounds.properties import PROPERTIES, QUANTITIES
 from compounds.units import Unit, UnitError, parse_quantity, unit_of
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Result
-from models_eos.physics.base import EVIDENCE
-from models_eos.physics.result import EXTRAPOLATED
+from models_eos.physics.result import FAILED, STATUSES
 from models_eos.physics.states import States, make_states
 from models_eos.physics.types import Floats
 
+from .auto import Choice, choose, plan
+from .ranking import Rank, best_rank, fluid_phases, ranks
 from .selection import Bound, Selector
 from .systems import resolve_components
 from .uncertainty import half_widths
@@ -29,7 +31,10 @@ Quantities = ArrayLike | Sequence[float | str]
 
 @dataclass(frozen=True)
 class Prediction:
-    """`states` and `result` are SI. `values` and `uncertainty` are in `units`."""
+    """`states` and `result` are SI. `values` and `uncertainty` are in `units`.
+
+    Under `auto`, `choices` says which model answered what, and `model` is the one that gave the most values.
+    """
 
     model: str
     compounds: list[Compound]
@@ -40,6 +45,24 @@ class Prediction:
     units: dict[str, Unit]
     parameter_sets: list[ParameterSet]
     warnings: list[str]
+    choices: list[Choice] = field(default_factory=list)
+    codes: dict[str, np.ndarray] = field(default_factory=dict)  # by property, where they can differ
+
+    @property
+    def has_values(self) -> bool:
+        return any(np.isfinite(values).any() for values in self.values.values())
+
+    def codes_of(self, name: str) -> np.ndarray:
+        return self.codes.get(name, self.result.codes)
+
+    def models_of(self, name: str) -> np.ndarray:
+        """The id of the model that gave this property at each state; None where there is no value."""
+        found = np.full(len(self.states), self.model, dtype=object)
+        for choice in self.choices:
+            if name in choice.properties:
+                found[choice.where] = choice.model
+        found[self.codes_of(name) == FAILED] = None
+        return found
 
     def as_json(self) -> dict[str, Any]:
         """The body that the API and the command line give."""
@@ -53,7 +76,20 @@ class Prediction:
             "phase": self.result.phase.tolist(),
             "parameter_sets": [summarize_set(found) for found in self.parameter_sets],
             "warnings": self.warnings,
+            "models": {name: self.models_of(name).tolist() for name in self.values},
+            "property_status": {name: STATUSES[self.codes_of(name)].tolist() for name in self.values},
+            "choices": [summarize_choice(choice) for choice in self.choices],
         }
+
+
+def summarize_choice(choice: Choice) -> dict[str, Any]:
+    return {
+        "model": choice.model,
+        "properties": list(choice.properties),
+        "states": [list(span) for span in choice.spans],
+        "reason": choice.reason,
+        "parameter_sets": [found.key for found in choice.parameter_sets],
+    }
 
 
 def nullable(values: Floats) -> list[float | None]:
@@ -91,7 +127,11 @@ def predict(
         raise InputError("properties", f"Unknown property {unknown[0]!r}. Choose from {', '.join(PROPERTIES)}.")
     chosen_units = _units(["temperature", "pressure", *properties], units or {})
     compounds = resolve_components(components)
-    candidates = Selector([compounds], parameter_sets).candidates(model, compounds, properties, phase)
+    selector = Selector([compounds], parameter_sets)
+    if model == "auto":
+        candidates = plan(selector, compounds, properties, phase)
+    else:
+        candidates = {tuple(properties): selector.candidates(model, compounds, properties, phase)}
     states = make_states(
         _in_si("temperature", temperature, chosen_units["temperature"]),
         _in_si("pressure", pressure, chosen_units["pressure"]),
@@ -102,37 +142,53 @@ def predict(
     if not 1 <= len(states) <= MAX_STATES:
         raise InputError("temperature", f"A request takes 1 to {MAX_STATES:,} states; this has {len(states):,}.")
 
-    bound, result = evaluate_best(candidates, properties, states, phase)
-    widths = half_widths(bound, states, phase, result)
+    if model == "auto":
+        answer = choose(candidates, states, phase)
+        result, widths, choices, codes = answer.result, answer.result.uncertainty, answer.choices, answer.codes
+        sets = list(dict.fromkeys(found for choice in choices for found in choice.parameter_sets))
+        stale = [text for choice in choices for part in (choice, *choice.parts) for text in part.bound.warnings]
+        model = _principal(choices)
+    else:
+        bound, result = evaluate_best(candidates[tuple(properties)], properties, states, phase)
+        widths, choices, codes = half_widths(bound, states, phase, result), [], {}
+        sets, stale = bound.parameter_sets, bound.warnings
     return Prediction(
-        model=bound.model.id,
+        model=model,
         compounds=compounds,
         states=states,
         result=result,
-        values={name: chosen_units[name].from_si(values) for name, values in result.values.items()},
-        uncertainty={name: width / chosen_units[name].scale for name, width in widths.items()},
+        values={name: chosen_units[name].from_si(result.values[name]) for name in properties},
+        uncertainty={name: widths[name] / chosen_units[name].scale for name in properties},
         units=chosen_units,
-        parameter_sets=bound.parameter_sets,
-        warnings=result.warnings + bound.warnings,
+        parameter_sets=sets,
+        warnings=result.warnings + list(dict.fromkeys(stale)),
+        choices=choices,
+        codes=codes,
     )
+
+
+def _principal(choices: Sequence[Choice]) -> str:
+    """The model that gave the most values. Of equals, the one with the better evidence."""
+    counts: Counter[str] = Counter()
+    for choice in sorted(choices, key=lambda choice: choice.rank):
+        counts[choice.model] += int(choice.where.sum()) * len(choice.properties) * (choice.rank < Rank.FAILED)
+    return counts.most_common(1)[0][0]
 
 
 def evaluate_best(
     candidates: Sequence[Bound], properties: Sequence[str], states: States, phase: str
 ) -> tuple[Bound, Result]:
-    """The one model that answers most of the states, so that a curve never changes model midway.
+    """The one model that suits these states best, for a comparison, whose statistics must be of one model.
 
-    Among equals, the compound's own parameters beat group contributions even when they extrapolate, because
-    the errors of the two differ tenfold. After that, fewer extrapolated states win.
+    It has the least sum of the ranks by which `auto` chooses for each state.
     """
-    ranked = []
-    for bound in candidates:
-        result = bound.model.evaluate_states(properties, states, phase)
-        rank = (result.failed.sum(), EVIDENCE.index(bound.model.evidence), (result.codes == EXTRAPOLATED).sum())
-        ranked.append((rank, bound, result))
-        if not any(rank):
-            break
-    return min(ranked, key=lambda entry: entry[0])[1:]
+    fluid = fluid_phases(candidates, states, phase)
+    found: list[tuple[int, Bound, Result]] = []
+    for bound in sorted(candidates, key=best_rank):
+        if not found or min(entry[0] for entry in found) > best_rank(bound) * len(states):
+            result = bound.model.evaluate_states(properties, states, phase)
+            found.append((ranks(bound, result, fluid).sum(), bound, result))
+    return min(found, key=lambda entry: entry[0])[1:]
 
 
 def _units(needed: Sequence[str], asked: Mapping[str, str]) -> dict[str, Unit]:
@@ -144,7 +200,7 @@ def _units(needed: Sequence[str], asked: Mapping[str, str]) -> dict[str, Unit]:
         raise InputError("units", str(error)) from error
 
 
-def _in_si(field: str, given: Any, unit: Unit) -> Floats | None:
+def _in_si(name: str, given: Any, unit: Unit) -> Floats | None:
     if given is None:
         return None
     if isinstance(given, np.ndarray):
@@ -152,12 +208,12 @@ def _in_si(field: str, given: Any, unit: Unit) -> Floats | None:
     try:
         return np.array(
             [
-                parse_quantity(QUANTITIES[field], item, unit.name) if isinstance(item, str) else unit.to_si(item)
+                parse_quantity(QUANTITIES[name], item, unit.name) if isinstance(item, str) else unit.to_si(item)
                 for item in (given if isinstance(given, list | tuple) else [given])
             ],
             dtype=float,
         )
     except UnitError as error:
-        raise InputError(field, str(error)) from error
+        raise InputError(name, str(error)) from error
     except (TypeError, ValueError, OverflowError):
-        raise InputError(field, "Must be a number or a list of numbers.") from None
+        raise InputError(name, "Must be a number or a list of numbers.") from None

@@ -7,10 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from compounds.formatting import aligned, number
-from compounds.properties import PROPERTIES, QUANTITIES
+from compounds.properties import PROPERTIES, QUANTITIES, Property
 from compounds.views.downloads import csv_response, titled
-from models_eos.charts.predictions import prediction_chart
+from models_eos.charts.predictions import model_title, prediction_chart
 from models_eos.physics.types import Floats
+from models_eos.services.auto import Choice
 from models_eos.services.predict import Prediction
 
 from .calculator_form import CalculatorForm
@@ -24,20 +25,27 @@ def calculator(request: HttpRequest) -> HttpResponse:
         if request.GET.get("download") == "csv":
             return _download(prediction)
         columns = _columns(prediction)
-        cells = zip(
+        texts = zip(
             *(_cells(values, prediction.uncertainty.get(name)) for name, values in columns.items()), strict=True
         )
         context |= {
             "system": _system(prediction),
             "headings": [(QUANTITIES[name], prediction.units[name].label) for name in columns],
-            "rows": list(zip(cells, prediction.result.status, prediction.result.phase, strict=True)),
+            "rows": list(
+                zip(texts, prediction.result.status, prediction.result.phase, _models(prediction), strict=True)
+            ),
+            "several": len({choice.model for choice in prediction.choices}) > 1,
+            "choices": [(choice, _scope(prediction, choice, form.swept())) for choice in prediction.choices],
+            "title": model_title(prediction.model),
+            "explained": "structure" in (prediction.model, *(choice.model for choice in prediction.choices)),
             "link": request.build_absolute_uri(),
         }
         if swept := form.swept():
-            drawn = [] if prediction.result.failed.all() else prediction.values
+            drawn = [name for name, values in prediction.values.items() if np.isfinite(values).any()]
             context["charts"] = [(PROPERTIES[name].label, prediction_chart(prediction, name, swept)) for name in drawn]
         else:
-            context["cards"] = list(zip(context["headings"], context["rows"][0][0], strict=True))
+            cards = list(zip(context["headings"], context["rows"][0][0], strict=True))
+            context |= {"state": cards[:2], "cards": cards[2:]}
     return render(request, "models_eos/calculator.html", context, status=400 if form.errors else 200)
 
 
@@ -54,7 +62,27 @@ def _cells(values: Floats, widths: Floats | None) -> list[tuple[str, str]]:
     return [(text, number(width, 2) if width > 0 else "") for text, width in zip(texts, known, strict=True)]
 
 
+def _models(prediction: Prediction) -> list[str]:
+    """The ids of the models that answered each state."""
+    by_state = zip(*(prediction.models_of(name) for name in prediction.values), strict=True)
+    return [" ".join(dict.fromkeys(filter(None, models))) or prediction.model for models in by_state]
+
+
+def _scope(prediction: Prediction, choice: Choice, swept: Property | None) -> str:
+    """The properties and the part of the curve that a choice is for, where that is not all of them."""
+    parts = []
+    if len(choice.properties) < len(prediction.values):
+        parts.append(f"for {', '.join(PROPERTIES[name].label.lower() for name in choice.properties)}")
+    if swept and not choice.where.all():
+        along = prediction.units[swept.name].from_si(getattr(prediction.states, swept.name))
+        spans = (" to ".join(dict.fromkeys(number(along[end], 5) for end in span)) for span in choice.spans)
+        parts.append(f"at {' and '.join(spans)} {prediction.units[swept.name].label}")
+    return ", ".join(parts)
+
+
 def _system(prediction: Prediction) -> str:
+    if set(prediction.values) == {"gas_solubility"} and len(prediction.compounds) == 2:
+        return " in ".join(compound.name for compound in prediction.compounds)
     if len(prediction.compounds) == 1:
         return prediction.compounds[0].name
     pairs = zip(prediction.compounds, prediction.states.mole_fractions[0], strict=True)
@@ -76,7 +104,7 @@ def _download(prediction: Prediction) -> HttpResponse:
             ("phase", prediction.result.phase),
             ("system", _system(prediction)),
             ("kind", "calculated"),
-            ("model", prediction.model),
+            ("model", _models(prediction)),
             ("parameter set", " ".join(found.key for found in prediction.parameter_sets)),
         ],
     )

@@ -1,5 +1,8 @@
 """Liquid density from the molecular structure alone."""
 
 from ..base import Model
+from .model import Structure
 
-STRUCTURE_MODELS: tuple[type[Model], ...] = ()
+STRUCTURE_MODELS: tuple[type[Model], ...] = (Structure,)
+
+__all__ = ["STRUCTURE_MODELS", "Structure"]

@@ -7,6 +7,7 @@ from compounds.formatting import significant
 from compounds.properties import PRESSURE, PROPERTIES
 from compounds.units import display_unit
 from models_eos.physics.base import PHASE_CHOICES
+from models_eos.services.auto import describe_states
 from models_eos.services.predict import Prediction, predict
 from thermo_platform.management.base import PreparedCommand, pairs
 
@@ -43,23 +44,28 @@ class Command(PreparedCommand):
             self.stdout.write(json.dumps(prediction.as_json(), indent=2))
             return
         self.write_prediction(prediction)
-        if prediction.result.failed.all():
+        if not prediction.has_values:
             raise CommandError("The model has no value at any of these states.")
 
     def write_prediction(self, prediction: Prediction) -> None:
-        self.stdout.write(f"{' + '.join(c.name for c in prediction.compounds)}, calculated with {prediction.model}")
+        models = " and ".join(dict.fromkeys(choice.model for choice in prediction.choices)) or prediction.model
+        self.stdout.write(f"{' + '.join(c.name for c in prediction.compounds)}, calculated with {models}")
+        for choice in prediction.choices:
+            scope = "" if choice.where.all() else f" at {describe_states(choice.where)}"
+            self.stdout.write(f"Chose {choice.model} for {', '.join(choice.properties)}{scope}. {choice.reason}")
         for found in prediction.parameter_sets:
             self.stdout.write(f"Parameters: {found} ({found.key})")
         states, pressure = prediction.states, display_unit(PRESSURE)
-        columns = [
-            ["T / K", *map(significant, states.temperature)],
-            [f"p / {pressure.name}", *map(significant, pressure.from_si(states.pressure))],
-        ]
+        columns = [["T / K", *map(significant, states.temperature)]]
+        if (states.pressure >= 0).any():
+            columns.append([f"p / {pressure.name}", *map(significant, pressure.from_si(states.pressure))])
         for name, values in prediction.values.items():
             title = f"{PROPERTIES[name].label.lower()} / {prediction.units[name].name}"
             columns.append([title, *map(significant, values)])
             if (prediction.uncertainty[name] > 0).any():
                 columns.append(["+/- (95 %)", *(significant(width, 2) for width in prediction.uncertainty[name])])
+            if len({*prediction.models_of(name)} - {None}) > 1:
+                columns.append(["model", *(model or "" for model in prediction.models_of(name))])
         columns += [["phase", *(p or "" for p in prediction.result.phase)], ["status", *prediction.result.status]]
         self.stdout.write("")
         self.write_table([list(row) for row in zip(*columns, strict=True)])
