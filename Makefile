@@ -23,11 +23,13 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.helmholtz_speed
 	$(BIN)/python -m benchmarks.helmholtz_accuracy
+	$(BIN)/python -m benchmarks.mixtures $(CORPUS)
+	$(BIN)/python -m benchmarks.gases $(CORPUS)
 
 # In a database of its own, so that local edits cannot leak into what ships.
 parameters: $(VENV)/.run
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
-		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(ARGS)
+		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(if $(CORPUS),--corpus $(CORPUS)) $(ARGS)
 
 dev: $(VENV)/.dev
 

@@ -69,7 +69,7 @@ def test_a_bad_filter_names_itself(api, query):
     assert (response.status_code, list(response.json())) == (400, list(query))
 
 
-@pytest.mark.parametrize(("route", "count"), [("sources", 5), ("datasets", 5), ("parameter-sets", 4), ("fits", 3)])
+@pytest.mark.parametrize(("route", "count"), [("sources", 5), ("datasets", 5), ("parameter-sets", 5), ("fits", 4)])
 def test_the_compound_filter(api, route, count):
     counts = [api.get(f"{V1}{route}/", {"compound": name}).json()["count"] for name in ("hexylamine", "CCCCCCCCCN")]
     assert counts == [count, 0]

@@ -130,7 +130,9 @@ def test_a_quantity_that_crosses_zero_has_absolute_deviations(make_dataset):
 
 
 def test_mixture_data_keep_their_own_order_of_components(make_dataset):
-    exact = predict(["hexane", "decane"], ["mass_density"], 300, 1e7, [0.2, 0.8]).values["mass_density"][0]
+    exact = predict(["hexane", "decane"], ["mass_density"], 300, 1e7, [0.2, 0.8], model="mlir-gc").values[
+        "mass_density"
+    ][0]
     datasets = [
         make_dataset(["hexane", "decane"], 300, 1e7, exact, fractions=[0.2, 0.8]),
         make_dataset(["decane", "hexane"], 300, 1e7, exact, fractions=[0.8, 0.2]),

@@ -20,14 +20,14 @@ PAIR = ["ethanol", "methylcyclohexane"]
 
 @pytest.mark.parametrize("system", study.SYSTEMS[:6], ids=lambda system: system.names[0])
 def test_the_shipped_sets_for_one_composition_meet_the_check_values(system):
-    compounds, dataset = study.find(system)
+    _, dataset = study.find(system)
     sets = ParameterSet.objects.with_state().filter(model="mgma", fit__datasets=dataset)
     nine = [found.fit.statistics["mass_density"] for found in sets if len(found.fit.free_parameters) <= 9]
     assert len(nine) == sum(0 < x < 1 for x in study.measured_compositions(dataset))
     limit = system.check.split()[-1]
     assert max(round(found["aad"], len(limit) - 2) for found in nine) <= float(limit)
     assert not any(found["failed"] for found in nine)
-    assert predict(compounds, ["mass_density"], 320, 5e6, [0.95, 0.05], model="mgma").result.status != "failed"
+    assert compare("mgma", [dataset]).overall.aad < 0.3
 
 
 def test_most_binaries_and_compressed_liquids_have_a_set():
@@ -179,5 +179,7 @@ def test_the_study_opens_on_every_system(client, number):
 
 def test_the_pages_of_sets_show_the_published_constants(client):
     for model, text in (("mgma", "Term 112"), ("redlich-kister", "a₀")):
-        found = ParameterSet.objects.filter(default__model=model, system__contains="+").first()
+        found = ParameterSet.objects.filter(default__model=model, system__contains=resolve("ethanol").inchikey).filter(
+            system__contains="+"
+        )[0]
         assert text in client.get(found.get_absolute_url()).content.decode()

@@ -50,7 +50,7 @@ def table(response):
         ("/sources/1/", "https://doi.org/10."),
         ("/groups/", "primary alcohol"),
         ("/models/", "mlir-gc"),
-        ("/parameter-sets/?compound=hexylamine", "4 found"),
+        ("/parameter-sets/?compound=hexylamine", "5 found"),
         ("/parameter-sets/mlir-1-hexylamine-published/", "−1.35"),
         ("/calculator/", "Examples"),
         ("/calculator/?compound=hexylamine&model=mlir-gc&temperature=323.15&property=molar_density", "7.38255"),

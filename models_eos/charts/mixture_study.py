@@ -5,7 +5,7 @@ import numpy as np
 from compounds.models import Compound
 from compounds.properties import TEMPERATURE
 from models_eos.physics.liquid import molar_density
-from models_eos.physics.mgma.fit import compositions
+from models_eos.physics.mgma.gaps import compositions
 from models_eos.physics.mgma.stepwise import Isotherm, against_composition, against_temperature, fit_isotherms
 from models_eos.physics.observations import Observations
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .files import FOLDER, write_sets
+from .fit_gases import fit_gases
 from .fit_liquids import (
     BUTAN_2_OL,
     FITTED_MODELS,
@@ -24,7 +25,12 @@ __all__ = [
     "compressed_liquids", "group_contribution_set", "regenerate", "shipped_fit",
 ]  # fmt: skip
 
-WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures}
+
+def _fit_gases(report: Report, corpus: Path, *, progress: bool = False) -> None:
+    report.fitted.update(fit_gases(corpus))
+
+
+WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases}
 FAMILIES = ("liquids", *WITH_CORPUS)
 
 

@@ -20,6 +20,7 @@ from models_eos.physics.types import Floats, Mask
 
 from .predict import evaluate_best
 from .selection import Bound, Selector
+from .systems import ROOTS
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,19 @@ class Comparison:
         return Statistics.of(np.concatenate([[], *(series.deviation for series in self.experimental)]))
 
     @cached_property
+    def median(self) -> float | None:
+        """Of the absolute deviations that `overall` averages. A misprinted value does not move it."""
+        sizes = np.abs(np.concatenate([[], *(series.deviation for series in self.experimental)]))
+        return float(np.nanmedian(sizes)) if np.isfinite(sizes).any() else None
+
+    @cached_property
     def in_range(self) -> Statistics:
         return Statistics.of(np.concatenate([[], *(s.deviation[s.codes == OK] for s in self.experimental)]))
 
 
 def phase_of(dataset: Dataset) -> str:
     """The root that a model must take to be compared with this dataset."""
-    if dataset.phase == Dataset.Phase.SATURATION:
-        return "liquid"
-    return dataset.phase if dataset.phase in ("liquid", "vapor") else "stable"
+    return ROOTS.get(dataset.phase, "stable")
 
 
 def complete(points: Points, property: str = "") -> Mask:
@@ -159,7 +164,9 @@ def compare(
     series = []
     for dataset in datasets:
         values, codes, bound = answers[dataset.pk]
-        used = bound is not None and any((found.fit_id, dataset.pk) in fitted for found in bound.parameter_sets)
+        # A shipped set cites the fitted papers that do not ship, and a user may have imported those.
+        doi, sets = dataset.source.doi, [found for found in bound.parameter_sets if found.fit_id] if bound else []
+        used = any((s.fit_id, dataset.pk) in fitted or bool(doi and f"doi:{doi}" in s.citation) for s in sets)
         series.append(Series(dataset, points[dataset.pk], values, codes, bound, used))
     chosen = {bound.model.id for bound in bounds}
     name = chosen.pop() if len(chosen) == 1 else model

@@ -14,7 +14,7 @@ from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
 from models_eos.models import DefaultSet, Job, ParameterSet
 from models_eos.physics import InputError, Model
-from models_eos.physics.mgma.fit import SAME_COMPOSITION
+from models_eos.physics.mgma.gaps import SAME_COMPOSITION
 from models_eos.physics.observations import Observations
 from models_eos.physics.registry import model_class
 from models_eos.physics.regression import regress
@@ -215,7 +215,7 @@ def observations(
             part.pressure,
             normalized(fractions_of(part, dataset.property)[:, columns]),
             part.value,
-            _weights(dataset, part, options) * trust[dataset.pk],
+            _weights(model, dataset, part, options) * trust[dataset.pk],
             phase_of(dataset),
             dataset.quantity.crosses_zero,
             dataset.grade,
@@ -255,12 +255,13 @@ def _place(name: str, compounds: Sequence[Compound]) -> int:
     return compounds.index(compound)
 
 
-def _weights(dataset: Dataset, points: Points, options: FitOptions) -> Floats:
+def _weights(model: type[Model], dataset: Dataset, points: Points, options: FitOptions) -> Floats:
     factor = options.dataset_weights.get(dataset.pk, 1.0) * options.property_weights.get(dataset.property, 1.0)
     weights = np.full(len(points), float(factor))
     if options.weighting != "uncertainty":
         return weights
     if not (points.uncertainty > 0).all():
         raise InputError("weighting", f"Dataset {dataset.pk} has points with no uncertainty, or one of zero.")
-    scale: Any = 1.0 if dataset.quantity.crosses_zero else points.value / 100
-    return weights * (scale / points.uncertainty) ** 2
+    # The regression divides by the model's scale for the property. The uncertainty takes the place of that.
+    unit: Any = 1.0 if dataset.quantity.crosses_zero else points.value / 100
+    return weights * (model.fit_scales.get(dataset.property, 1.0) * unit / points.uncertainty) ** 2

@@ -19,7 +19,7 @@ from models_eos.physics.gases.kinetic import OF_TWO_GASES
 from models_eos.physics.statistics import Statistics
 from models_eos.physics.types import Floats
 
-from .compare import Series, compare
+from .compare import compare
 from .predict import predict
 
 UNITS = {
@@ -141,13 +141,6 @@ def gas_datasets(compounds: Sequence[Compound], name: str) -> list[Dataset]:
     return list(found.filter(property=name, phase__in=GAS_PHASES, point_count__gt=0))
 
 
-def _was_fitted(series: Series) -> bool:
-    """A shipped set was also fitted to measurements that do not ship. It cites them, and a user may import them."""
-    doi, sets = series.dataset.source.doi, series.bound.parameter_sets if series.bound else []
-    cited = any(found.fit and f"doi:{doi}" in found.citation for found in sets)
-    return series.fitted or (bool(doi) and cited)
-
-
 def dilute_deviations(model: str, datasets: Sequence[Dataset], parameter_sets: Sequence[str] = ()) -> list[Deviations]:
     """Of datasets of one property. Empty if the model cannot describe them."""
     found = []
@@ -165,5 +158,5 @@ def dilute_deviations(model: str, datasets: Sequence[Dataset], parameter_sets: S
             off = unit.from_si(series.deviation) if quantity.crosses_zero else series.deviation
             if rows.any():
                 columns = (points.temperature[rows], unit.from_si(points.value[rows]), off[rows])
-                found.append(Deviations(series.dataset, *columns, _was_fitted(series)))
+                found.append(Deviations(series.dataset, *columns, series.fitted))
     return found

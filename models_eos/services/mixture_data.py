@@ -10,7 +10,7 @@ from scipy.interpolate import PchipInterpolator
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset, Source
 from models_eos.physics.liquid import isotherms
-from models_eos.physics.mgma.fit import compositions
+from models_eos.physics.mgma.gaps import compositions
 from models_eos.physics.types import Floats, Mask
 
 SAME_TEMPERATURE = 0.35  # K: for showing points together
@@ -53,8 +53,12 @@ class Values:
         return keep if x is None else keep & (np.abs(self.x - x) < 2e-3)
 
     def isotherms(self, where: Mask) -> list[float]:
-        t = self.temperature[where]
-        return [round(float(np.median(t[rows])), 2) for rows in isotherms(t, SAME_TEMPERATURE)]
+        """The temperatures at which these points cover most of their compositions."""
+        t, x = self.temperature[where], self.x[where]
+        counts = {
+            round(float(np.median(t[rows])), 2): len(compositions(x[rows])) for rows in isotherms(t, SAME_TEMPERATURE)
+        }
+        return [level for level, count in counts.items() if count >= 0.8 * max(counts.values())]
 
     def typical_state(self) -> tuple[float, float, float]:
         """A T and p with nearly the most compositions, closest to ambient; and the composition nearest the middle."""

@@ -17,6 +17,8 @@ from models_eos.physics.types import Spec
 
 MAX_COMPONENTS = 20
 MAX_DATASETS = 2000
+# The root that a model must take for a dataset of this phase. For any other it is the stable one.
+ROOTS = {"liquid": "liquid", "saturation": "liquid", "vapor": "vapor"}
 
 
 def resolve_components(components: Sequence[str | Compound], field: str = "components") -> list[Compound]:
@@ -102,7 +104,9 @@ def select_datasets(
         if source:
             found = found.filter(source_condition(source))
         if for_fit:
-            found = found.experimental()
+            phases = {phase for model in models_named(model_id) for phase in model.phases}
+            lacking = [name for name, root in ROOTS.items() if root not in phases]
+            found = found.experimental().exclude(phase__in=[*lacking, Dataset.Phase.SOLID])
         found = found.filter(property__in=[property] if property else properties, point_count__gt=0)
         if not for_fit and not property:
             held = set(found.values_list("property", flat=True).order_by().distinct())

@@ -28,4 +28,10 @@ STUDIES = (
         "PC-SAFT and heterosegmented SAFT for imidazolium salts: isotherms by chain length and by anion, heat "
         "capacities, the speed of sound and the solubility of CO₂.",
     ),
+    Study(
+        "study-syngas",
+        "Synthesis gas, from viscosity to a potential",
+        "The pair potentials of H₂, CO and their mixture from inverted transport data, beside the published "
+        "potential and its tables.",
+    ),
 )

@@ -11,7 +11,7 @@ from compounds.identity.resolve import UnresolvedError, resolve
 from compounds.models import Compound, Dataset
 from models_eos.physics import InputError, load
 from models_eos.physics.mgma import Mgma
-from models_eos.physics.mgma.fit import compositions
+from models_eos.physics.mgma.gaps import compositions
 from models_eos.physics.observations import Observations
 from models_eos.physics.regression import regress
 from models_eos.physics.statistics import Statistics, deviation

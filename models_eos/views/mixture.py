@@ -19,7 +19,7 @@ from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.liquid import isotherms
 from models_eos.physics.mgma import Mgma
 from models_eos.physics.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
-from models_eos.physics.mgma.fit import compositions
+from models_eos.physics.mgma.gaps import compositions
 from models_eos.physics.states import EXCESS, States
 from models_eos.physics.statistics import Statistics, deviation
 from models_eos.physics.types import Floats
@@ -156,7 +156,7 @@ def _deviations(models: dict[str, Model], data: Values, first: Compound) -> dict
         "compared": [models[name].title for name in found],
         "deviation_tables": [
             ("x", table(data.x, compositions, 3)),
-            ("T / K", table(data.temperature, lambda t: isotherms(t, SAME_TEMPERATURE), 1)),
+            ("T / K", table(data.temperature, lambda t: isotherms(t, SAME_TEMPERATURE), 2)),
         ],
         "deviation_charts": [
             [(models[n].title, charts.deviation_chart(models[n].title, values, found[n], n, title)) for n in found]

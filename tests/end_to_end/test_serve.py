@@ -13,7 +13,7 @@ def test_the_catalogue_is_whole_after_an_interrupted_load(site):
     assert fetch(f"{site.url}/healthz").status == 200
     code, output = site.run("prepare")
     assert code == 0
-    assert output.startswith("The database holds 1,663 compounds, 13,209 datasets, 254,862 points")
+    assert output.startswith("The database holds 1,664 compounds, 13,230 datasets, 255,378 points")
 
 
 def test_it_is_a_production_server(site):

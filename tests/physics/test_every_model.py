@@ -15,7 +15,7 @@ from models_eos.physics.states import EXCESS, WITHOUT_PRESSURE
 from models_eos.services.selection import Selector
 
 LIQUIDS = [["1-hexylamine"], ["ethanol"], ["[C4mim][BF4]"]]
-LIQUID_PAIRS = [["ethanol", "methylcyclohexane"], ["1-hexanol", "heptane"]]
+LIQUID_PAIRS = [["ethanol", "methylcyclohexane"], ["1-hexanol", "heptane"], ["ethanol", "hexane"]]
 GASES, GAS_PAIRS = [["carbon monoxide"]], [["hydrogen", "carbon monoxide"]]
 DENSE = [name for name, model in MODELS.items() if "molar_density" in model.properties]
 PURE = [name for name, model in MODELS.items() if not set(model.properties) <= set(EXCESS)]

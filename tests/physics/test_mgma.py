@@ -141,8 +141,10 @@ def test_the_pressure_integral_follows_the_reference_equation(data, base):
     t, p, x = grid([270.0, 290, 310], P[[0, 3, 7]], [0.3, 0.5, 0.75])
     found = fitted(data, enthalpy_base=base)[0].evaluate(EXCESS, t, p, np.column_stack([x, 1 - x]))
     volume, enthalpy = np.array([reference_excess(*state) for state in zip(t, p, x, strict=True)]).T
-    assert found.values["excess_enthalpy"] == pytest.approx(enthalpy, abs=3)
-    assert np.abs(enthalpy[p == P[7]] - enthalpy[p == P[0]]).max() > 15  # so the tolerance does test the integral
+    # What remains is the misfit of the cubic mixing rule. It must be small beside the integral itself.
+    error, integral = found.values["excess_enthalpy"] - enthalpy, enthalpy[p == P[7]] - enthalpy[p == P[0]]
+    assert np.linalg.norm(error[p == P[7]]) < 0.1 * np.linalg.norm(integral)
+    assert np.abs(error[p == P[0]]).max() < 1
     assert np.mean(np.abs(found.values["excess_volume"] - volume) < found.uncertainty["excess_volume"]) > 0.85
     assert found.uncertainty["excess_volume"].max() < 0.1 * np.abs(volume).max()
     assert "Redlich-Kister" in found.warnings[-1]
@@ -184,7 +186,7 @@ def test_the_published_route_is_marked_and_so_are_its_crossings(data):
     result = model.evaluate(["excess_enthalpy"], 290, 1e7, np.column_stack([x, 1 - x]))
     unreliable = result.uncertainty["excess_enthalpy"] > np.abs(result.values["excess_enthalpy"])
     assert unreliable.any()
-    assert (result.reasons["Unreliable: the uncertainty of excess_enthalpy exceeds its value."] == unreliable).all()
+    assert (result.reasons["Unreliable: the uncertainty of the excess enthalpy exceeds its value."] == unreliable).all()
     assert result.status.tolist() == ["ok", *["extrapolated"] * 19, "ok"]
     assert result.values["excess_enthalpy"][[0, -1]].tolist() == [0, 0]
     assert not any(crossing.reliable for crossing in crossings(model, (270, 310), 1e7, "published"))

@@ -10,7 +10,7 @@ from scipy.optimize import least_squares
 from ..errors import InputError
 from ..observations import Observations, Regression
 from ..phase_limits import CONSTANTS
-from ..regression import FAILURE_PENALTY, LOSSES, RANGE_TOLERANCE
+from ..regression import FAILURE_PENALTY, LOSSES, described_points, scatter_of
 from ..statistics import deviation
 from ..types import Floats, Spec
 from .dilute import critical_volume, dilute_limit
@@ -189,7 +189,7 @@ class PairFit:
                 f"No potential comes near these data: the best misses by {np.median(size):.0f} %. "
                 "Check their units, and that they are for a dilute gas.",
             )
-        described = np.split(size <= max(RANGE_TOLERANCE, 5 * np.median(size)), np.cumsum([*map(len, self.data)])[:-1])
+        described = np.split(described_points(size), np.cumsum([*map(len, self.data)])[:-1])
         parts = [part.select(rows) for part, rows in zip(self.data, described, strict=True) if rows.any()]
         limits = {}
         for virial in (False, True):
@@ -206,7 +206,7 @@ class PairFit:
             free=[f"{'components' if self.pure else 'pairs'}.0.{name}" for name in self.free],
             covariance=self.covariance,
             deviations=self.deviations(entry, self.all_data),
-            scatter=float(np.quantile(size, 0.95, weights=weights, method="inverted_cdf")),
+            scatter=scatter_of(size, weights),
             notes=self.notes,
         )
 

@@ -19,7 +19,7 @@ from ..observations import Observations
 from ..result import Result
 from ..states import States
 from ..types import Floats, Mask, Spec
-from ..validity import TEMPERATURE_MARGIN, Validity
+from ..validity import Validity, beyond
 from . import transport
 from .collision import CHECKED, TABULATED, collision_integrals
 from .dilute import DiluteGas, dilute_limit, quantum
@@ -202,7 +202,7 @@ class KineticGas(DiluteGas):
                 continue
             if entry.get("virial_range"):
                 low, high = entry["virial_range"]
-                outside = (t < low - TEMPERATURE_MARGIN) | (t > high + TEMPERATURE_MARGIN)
+                outside = beyond(t, (low, high))
                 result.flag(rows & outside, f"Outside the range of B for {name} ({low:g} to {high:g} K).")
             elif place[0] == place[1]:
                 result.flag(rows, f"No second virial coefficient was fitted for {name}, so its well is uncertain.")

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 PUBLISHED, PRESSURE_INTEGRAL = ROUTES = ("published", "pressure-integral")
 # J/mol: PC-SAFT with no k_ij is within this of 95 % of measured equimolar enthalpies (benchmarks/mixtures.py).
-PCSAFT_ERROR = 1500.0
+PCSAFT_ERROR = 1900.0
 CROSSING_GRID = np.linspace(0.005, 0.995, 199)
 
 

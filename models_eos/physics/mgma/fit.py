@@ -1,7 +1,10 @@
 """Fitting MGMA: one regression on relative density, with as many constants as the data determine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -14,17 +17,15 @@ from ..regression import described_points, scatter_of
 from ..reweighted import reweighted_fit
 from ..types import GAS_CONSTANT, Floats, Spec
 from ..validity import range_of
+from .gaps import SAME_COMPOSITION, WIDE, compositions, interpolate, swings
 from .surface import FULL, Surface
 
-SAME_COMPOSITION = 1e-3
 POINTS_PER_CONSTANT = 1.5
 MAX_STARTS = 14
+TOLERABLE_SWING = 0.2  # %
+STEERING_WEIGHTS = (0.2, 0.01)  # of an interpolated density, against a measured one
+STEERING_COST = 0.04  # %: the most that steering may add to the mean deviation from the measurements
 WORST_CONDITION = 1e4  # of the plan of the measurements, in orthogonal polynomials of x, T and p
-
-
-def compositions(x: Floats) -> list[np.ndarray]:
-    """The indices of each composition, in rising order."""
-    return isotherms(x, SAME_COMPOSITION)
 
 
 def _levels(values: Floats, groups: list[np.ndarray]) -> Floats:
@@ -79,18 +80,15 @@ def _misfit(x: Floats, deviations: Floats) -> float:
     return float(np.sqrt(max(np.mean(squares), 0))) if squares else 0.0
 
 
-def fit_densities(data: Sequence[Observations], loss: str, loss_scale: float) -> Regression:
-    """`deviations` is for the parts that hold densities."""
-    t, p, density, weight = pooled_densities(data)
-    parts = densities_in(data)
-    x, mixture = np.concatenate([part.mole_fractions[:, 0] for part in parts]), len(data[0].components) > 1
-    shape = choose_shape(t, p, x)
-    entry: Spec = {
-        "temperature": round(float(t.min() + t.max()) / 2, 2),
-        "density": round(float(np.median(density))),
-        "mole_fraction": round(float(x.min() + x.max()) / 2, 6),
-        "volumes": _volume_lines(x, 1 / density, shape[0] > 1),
-    }
+class _Fit(NamedTuple):
+    surface: Surface
+    covariance: Floats
+    deviations: Floats
+
+
+def _regress(entry: Spec, shape: tuple[int, ...], points: Floats, loss: str, loss_scale: float) -> _Fit:
+    """`points` has rows of T, p, x, density and weight."""
+    t, p, x, density, weight = points
 
     def surface(theta: Floats) -> Surface:
         return Surface(entry | {"coefficients": theta.reshape(shape)})
@@ -105,37 +103,88 @@ def fit_densities(data: Sequence[Observations], loss: str, loss_scale: float) ->
     blank = surface(np.zeros(shape))
     design, z = blank.z_gradient(blank.at_density(t, density, x)), p / (density * GAS_CONSTANT * t) - 1
     root, pull, starts = np.sqrt(weight), np.ones(len(t)), []
-    with np.errstate(all="ignore"):
-        for attempt in range(MAX_STARTS):
-            theta: Floats = np.linalg.lstsq(design * (root * pull)[:, None], z * root * pull)[0].astype(float)
-            misses = np.abs(deviations(theta)[0])
-            lost = np.isnan(misses)
-            starts.append((weight @ np.log1p(np.where(lost, 1e6, misses)), theta))
-            if attempt >= 3 and not lost.any():
-                break
-            # A point with no root gives the regression no slope to follow, so it is pulled in here.
-            pull[lost] *= 1 if attempt < 2 else 2
-            stiffness = surface(theta).at_density(t, density, x).stiffness
-            stiffness = np.maximum(stiffness, 0.03 * np.median(np.abs(stiffness)))
-            miss = np.abs(design @ theta - z) / stiffness
-            root = np.sqrt(weight / (1 + (miss / (5 * np.median(miss) + 1e-12)) ** 2)) / stiffness
-        theta = min(starts, key=lambda start: start[0])[1]
-        theta, covariance, found = reweighted_fit(deviations, theta, weight, loss, loss_scale)
+    for attempt in range(MAX_STARTS):
+        theta: Floats = np.linalg.lstsq(design * (root * pull)[:, None], z * root * pull)[0].astype(float)
+        misses = np.abs(deviations(theta)[0])
+        lost = np.isnan(misses)
+        starts.append((weight @ np.log1p(np.where(lost, 1e6, misses)), theta))
+        if attempt >= 3 and not lost.any():
+            break
+        # A point with no root gives the regression no slope to follow, so it is pulled in here.
+        pull[lost] *= 1 if attempt < 2 else 2
+        stiffness = surface(theta).at_density(t, density, x).stiffness
+        stiffness = np.maximum(stiffness, 0.03 * np.median(np.abs(stiffness)))
+        miss = np.abs(design @ theta - z) / stiffness
+        root = np.sqrt(weight / (1 + (miss / (5 * np.median(miss) + 1e-12)) ** 2)) / stiffness
+    theta = min(starts, key=lambda start: start[0])[1]
+    theta, covariance, found = reweighted_fit(deviations, theta, weight, loss, loss_scale)
+    return _Fit(surface(theta), covariance, found)
+
+
+def _steered(plain: _Fit, points: Floats, refit: Callable[[Floats], _Fit]) -> _Fit:
+    """The fit again with interpolated densities, if it swings between compositions and that helps at little cost."""
+    t, p, x, _, weight = points
+
+    def swing(found: _Fit) -> float:
+        sizes = swings(found.surface, t, p, x)
+        return float(sizes[np.isfinite(sizes)].max(initial=0))
+
+    def cost(found: _Fit) -> float:
+        return float(np.average(np.abs(np.nan_to_num(found.deviations, nan=10.0)), weights=weight))
+
+    if (before := swing(plain)) < TOLERABLE_SWING:
+        return plain
+    estimates = interpolate(plain.surface, t, p, x)
+    for share in STEERING_WEIGHTS:
+        with suppress(InputError):
+            found = refit(np.hstack([points, [*estimates[:4], np.full(len(estimates.x), share * weight.mean())]]))
+            found = found._replace(deviations=found.deviations[: len(t)])
+            if swing(found) < before and cost(found) < cost(plain) + STEERING_COST:
+                return found
+    return plain
+
+
+@np.errstate(all="ignore")
+def fit_densities(data: Sequence[Observations], loss: str, loss_scale: float) -> Regression:
+    """`deviations` is for the parts that hold densities."""
+    t, p, density, weight = pooled_densities(data)
+    parts = densities_in(data)
+    x, mixture = np.concatenate([part.mole_fractions[:, 0] for part in parts]), len(data[0].components) > 1
+    shape = choose_shape(t, p, x)
+    entry: Spec = {
+        "temperature": round(float(t.min() + t.max()) / 2, 2),
+        "density": round(float(np.median(density))),
+        "mole_fraction": round(float(x.min() + x.max()) / 2, 6),
+        "volumes": _volume_lines(x, 1 / density, shape[0] > 1),
+    }
+
+    points = np.array([t, p, x, density, weight])
+    refit = partial(_regress, entry, shape, loss=loss, loss_scale=loss_scale)
+    plain = refit(points)
+    fitted = _steered(plain, points, refit) if shape[0] > 1 else plain
+    surface, covariance, found = fitted
+    notes = _notes(shape, mixture, x)
+    if fitted is not plain:
+        notes.append("A plain fit swung between the measured compositions, so interpolated volumes steer it there.")
 
     good, scatter = described_points(found), scatter_of(found, weight)
-    entry |= {"coefficients": theta.reshape(shape).tolist(), "scatter": scatter}
+    entry |= {"coefficients": surface.theta.tolist(), "scatter": scatter}
     spec: Spec = {
         "model": "mgma",
         "components": [{"molar_mass": component["molar_mass"]} for component in data[0].components],
         "surface": entry,
-        "constants": surface(theta).published(),
+        "constants": surface.published(),
         "range": range_of(t[good], p[good]),
     }
     if mixture:
         ends = [good & (np.abs(x - end) < SAME_COMPOSITION) for end in (1, 0)]
         spec["compositions"] = [round(float(x[good][rows].mean()), 6) for rows in compositions(x[good])]
+        trusted = (swings(surface, t[good], p[good], x[good]) < TOLERABLE_SWING) & (
+            np.diff(spec["compositions"]) <= WIDE
+        )
+        spec["trusted_gaps"] = trusted.tolist()
         entry["misfit"] = _misfit(x[good], found[good])
         spec["pure_ranges"] = [range_of(t[rows], p[rows]) if rows.any() else None for rows in ends]
     free = ["surface.coefficients." + ".".join(map(str, place)) for place in np.ndindex(shape)]
     split = np.split(found, np.cumsum([len(part) for part in parts])[:-1])
-    return Regression(spec, free, covariance, split, scatter, _notes(shape, mixture, x))
+    return Regression(spec, free, covariance, split, scatter, notes)

@@ -23,12 +23,12 @@ from ..states import CALORIC, EXCESS, States
 from ..types import Floats, Mask, Spec
 from ..validity import Validity
 from . import excess
-from .fit import SAME_COMPOSITION, fit_densities
-from .surface import FULL, MIXING, NAMES, Surface
+from .fit import fit_densities
+from .gaps import SAME_COMPOSITION
+from .surface import MIXING, NAMES, Surface
 
 NEEDS_TEMPERATURES = ("isobaric_expansivity", "internal_pressure", *CALORIC, *EXCESS[1:])
 NEAR_COMPOSITION = 0.005
-WIDEST_GAP = 0.31  # between two measured compositions, for a full cubic to count as covering what lies between
 SUBSCRIPTS = str.maketrans("012", "₀₁₂")
 
 
@@ -151,7 +151,7 @@ class Mgma(PairSet, CaloricLiquid):
             reason = f"This set is for one composition: a mole fraction of {name} of {measured[0]:g}."
             result.fail(own & (distance > SAME_COMPOSITION), reason)
             return
-        between = (low < x) & (x < high) & (high - low <= WIDEST_GAP) & (self.surface.theta.shape[0] == FULL[0])
+        between = (low < x) & (x < high) & np.array([False, *self.spec["trusted_gaps"]])[above]
         listed = (
             ", ".join(f"{value:g}" for value in measured)
             if len(measured) < 7
@@ -195,7 +195,9 @@ class Mgma(PairSet, CaloricLiquid):
             result.values[name], result.uncertainty[name] = found[name].value, found[name].half_width
             if name in self.draws_for:
                 unreliable = result.uncertainty[name] > np.abs(result.values[name])
-                result.flag(unreliable, f"Unreliable: the uncertainty of {name} exceeds its value.")
+                result.flag(
+                    unreliable, f"Unreliable: the uncertainty of the {name.replace('_', ' ')} exceeds its value."
+                )
 
     def flag_range(self, states: States, result: Result) -> None:
         """And then, with the status known, the uncertainty of the densities."""
