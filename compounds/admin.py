@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html, format_html_join
 
+from . import admin_imports  # noqa: F401 - registers its model
 from .admin_forms import ComponentForm, ComponentFormSet, PastePointsForm, PointForm
 from .admin_history import TrackedAdmin
 from .fields import as_id
@@ -137,6 +138,7 @@ def _dataset_search(text: str) -> Q:
 class DatasetAdmin(TrackedAdmin):
     """The points are not inlines: a form for each of 10,000 would be too slow to open."""
 
+    change_list_template = "admin/compounds/dataset/change_list.html"
     list_display = ["id", "system_name", "property", "point_count", "temperatures", "source", "kind", "grade"]
     list_display_links = ["id", "system_name"]
     list_filter = ["property", "kind", "grade", "component_count"]

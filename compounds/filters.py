@@ -88,6 +88,7 @@ class DatasetFilterSet(django_filters.FilterSet):
     property = django_filters.ChoiceFilter(choices=property_choices, label="Property")
     source = django_filters.CharFilter(method="by_source", label="Source (DOI or id)")
     components = CountFilter("component_count", label="Number of compounds")
+    imported = CountFilter("imported", label="Made by the import with this id")
     temperature_min = QuantityFilter("max_temperature", "gte", quantity=TEMPERATURE, label="T from")
     temperature_max = QuantityFilter("min_temperature", "lte", quantity=TEMPERATURE, label="T to")
     pressure_min = QuantityFilter("max_pressure", "gte", quantity=PRESSURE, label="p from")

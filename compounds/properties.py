@@ -66,7 +66,6 @@ def _stored(
 
 
 _ENTROPY = "J/(mol K)"
-# Where a property belongs to one compound of a mixture, such as an activity, that compound is the first.
 _STORED_ONLY = (
     _stored("surface_tension", "σ", "N/m", "mN/m"),
     _stored("interfacial_tension", "σ", "N/m", "mN/m", mixed=True),
@@ -115,6 +114,12 @@ _STORED_ONLY = (
     _stored("liquid_liquid_temperature", "T", "K", label="Liquid-liquid equilibrium temperature", mixed=True),
     _stored("critical_temperature", "Tc", "K"),
 )
+# These belong to one compound of a mixture, which is the dataset's first.
+OF_FIRST_COMPOUND = frozenset({
+    "gas_solubility", "self_diffusion", "tracer_diffusion", "enthalpy_of_solution", "partial_molar_volume",
+    "partial_molar_enthalpy", "apparent_molar_volume", "apparent_molar_enthalpy", "apparent_molar_heat_capacity",
+    "activity", "activity_coefficient", "henry_constant", "equilibrium_mole_fraction",
+})  # fmt: skip
 _ALL = (*_PREDICTED, *_STORED_ONLY)
 PREDICTED = {entry.name: entry for entry in _PREDICTED}
 PROPERTIES = {entry.name: entry for entry in _ALL}

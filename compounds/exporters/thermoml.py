@@ -13,19 +13,23 @@ from lxml import etree
 from compounds.identity.structure import NO_STRUCTURE
 from compounds.importers.thermoml import DIRECT, EXTRAS, NAMESPACE, content_digest
 from compounds.importers.thermoml_names import FLUID, GROUPS, unit_in
-from compounds.properties import PROPERTIES
+from compounds.properties import OF_FIRST_COMPOUND, PROPERTIES
 
 from .documents import Entry, ExportError, as_json, journal_parts
 
 Element = Any
 _COMPOSITION = ("CompositionAtPhaseEquilibrium", "Mole fraction")
-_NAMES = {measure: (group, name) for group, names in GROUPS.items() for name, measure in reversed(names.items())}
+_NAMES = {
+    measure: (group, name)
+    for group, names in GROUPS.items()
+    for name, measure in reversed(names.items())
+    if measure in PROPERTIES
+}
 NAMES = _NAMES | {
     "sublimation_pressure": _NAMES["vapor_pressure"],
     "gas_solubility": _COMPOSITION,
     "equilibrium_mole_fraction": _COMPOSITION,
 }
-_OF_FIRST = re.compile(r"solubility|equilibrium_mole|partial|apparent|activity|henry|self_diff|tracer|of_solution")
 _PHASES = {
     "liquid": ["Liquid"], "vapor": ["Gas"], "supercritical": [FLUID], "saturation": ["Liquid", "Gas"],
     "solid": ["Crystal"], "unknown": [FLUID],
@@ -114,7 +118,7 @@ def _add_property(block: Element, entry: Entry, numbers: list[int], phase: str) 
         _add_all(_add(named, "CriticalEvaluation/SingleProp"), sEvalSinglePropDescription=entry["method"])
     else:
         _add(named, "sMethodName", entry["method"])
-    if len(numbers) > 1 and _OF_FIRST.search(entry["property"]):
+    if len(numbers) > 1 and entry["property"] in OF_FIRST_COMPOUND:
         _add(identity, "RegNum/nOrgNum", numbers[0])
     _add(element, "PropPhaseID/ePropPhase", phase)
     _add(element, "ePresentation", DIRECT)

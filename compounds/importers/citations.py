@@ -27,7 +27,7 @@ def make_citation(file: str, *, doi: Any = "", year: Any = None, **texts: Any) -
         if not fields.get("title", "").strip():
             stated = bool(fields.get("authors") or fields.get("journal"))
             title = fields.get("journal") if stated else ""
-            fields |= {"title": title or plain(f"File {PurePosixPath(file).name}", 500), "stated": stated}
+            fields |= {"title": title or plain(f"Imported from {PurePosixPath(file).name}", 500), "stated": stated}
     return Citation(doi=doi, year=int(digits[0]) if digits else None, **fields)
 
 

@@ -133,7 +133,7 @@ class ColumnReport(NamedTuple):
 
     number: int
     header: str
-    meaning: str  # empty if it is not read
+    description: str  # empty if it is not read
     unit: str
     sample: list[str]
 

@@ -117,22 +117,29 @@ def run_import(
 ) -> Report:
     """Read the files, and store each whole or not at all.
 
+    A `user` adds compounds, and completes stored data, only with the permissions for that. With none, all is allowed.
+
     `on_file` follows each file's reading and `on_batch` each transaction. Either may raise to stop the import,
     which keeps the batches before it and leaves the record unfinished; the same import then does the rest.
     """
     check_options(options)
     report, identifier = Report(dry_run), Identifier(options.names)
+    may_add_compounds, may_complete = (
+        user is None or user.has_perm(f"compounds.{name}") for name in ("add_compound", "change_dataset")
+    )
     record = Import(name=plain(name, 300), created_by=user)
     for batch in _batches((read_file(file, options, identifier, extension) for file in files), on_file):
+        if not may_add_compounds:
+            _refuse_new_compounds(batch)
         usable = [reading for reading in batch if not reading.refusal]
         if dry_run:
-            report.counts.update(make_plan(usable).counts)
+            report.counts.update(make_plan(usable, complete=may_complete).counts)
             report.counts["parameter_sets"] += sum(len(reading.extras) for reading in usable)
             report.new_compounds |= {c.inchikey: c for reading in usable for c in reading.compounds if c.pk is None}
             _tally(batch, report)
         else:
             with transaction.atomic():
-                _store(usable, report, record, extension)
+                _store(usable, report, record, extension, may_complete)
                 _tally(batch, report)
                 _save(report)
         if on_batch:
@@ -157,11 +164,19 @@ def _batches(readings: Iterable[Reading], on_file: Callable[[Reading], None] | N
         yield batch
 
 
-def _store(readings: list[Reading], report: Report, record: Import, extension: Extension | None) -> None:
+def _refuse_new_compounds(batch: list[Reading]) -> None:
+    for reading in batch:
+        if not reading.refusal and (new := [compound.name for compound in reading.compounds if compound.pk is None]):
+            reading.refusal = Refusal(f"{new[0]} is not in the catalogue, and you may not add compounds.")
+
+
+def _store(
+    readings: list[Reading], report: Report, record: Import, extension: Extension | None, complete: bool
+) -> None:
     take_lock()
     if record.pk and Import.objects.filter(pk=record.pk, status=Import.Status.UNDONE).exists():
         raise Refusal(f"Import #{record.pk} was undone while it ran.")
-    plan, extras = make_plan(readings), [reading for reading in readings if reading.extras]
+    plan, extras = make_plan(readings, complete=complete), [reading for reading in readings if reading.extras]
     if not any(plan.counts.values()) and not extras:
         return
     if record.pk is None:
@@ -190,7 +205,8 @@ def _tally(batch: Sequence[Reading], report: Report) -> None:
             counts["refused"] += 1
         else:
             counts["already_stored"] += sum(draft.known for draft in reading.drafts)
-            report.warnings += [f"{reading.name}: {warning}" for warning in reading.warnings]
+            prefix = f"{reading.name}: " if reading.packed or len(batch) > 1 or counts["files"] > 1 else ""
+            report.warnings += [prefix + warning for warning in reading.warnings]
         report.skipped += skipped
         counts["skipped"] += sum(skip.values for skip in skipped)
     counts["values"] = counts["stored"] + counts["already_stored"] + counts["skipped"]

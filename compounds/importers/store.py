@@ -51,8 +51,8 @@ class Plan:
         )
 
 
-def make_plan(readings: Sequence[Reading]) -> Plan:
-    """Also sets `known` on each draft. Nothing is written."""
+def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
+    """Also sets `known` on each draft. Nothing is written. With `complete`, stored rows get what they lack."""
     plan = Plan(Sources())
     matcher = Matcher([draft for reading in readings for draft in reading.drafts])
     for reading in readings:
@@ -70,6 +70,9 @@ def make_plan(readings: Sequence[Reading]) -> Plan:
             draft.known = len(draft.rows) - len(new)
             if new:
                 plan.datasets.append((draft, source, new))
+    if not complete:
+        plan.uncertainties.clear()
+        plan.sources.filled.clear()
     return plan
 
 

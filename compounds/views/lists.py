@@ -68,7 +68,7 @@ def group_list(request: HttpRequest) -> HttpResponse:
 def source_detail(request: HttpRequest, pk: int) -> HttpResponse:
     source = get_object_or_404(Source, pk=pk)
     page = paginate(request, Dataset.objects.with_details().filter(source=source))
-    return render(request, "compounds/source.html", {"source": source, "page": page})
+    return render(request, "compounds/source.html", {"source": source, "page": page, "query": f"?source={pk}"})
 
 
 @cache_control(public=True, max_age=86400)

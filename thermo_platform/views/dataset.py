@@ -2,9 +2,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from compounds.arrays import load_points
+from compounds.exporters.thermoml import NAMES as THERMOML_NAMES
 from compounds.formatting import aligned
 from compounds.models import Dataset
-from compounds.properties import PRESSURE
+from compounds.properties import OF_FIRST_COMPOUND, PRESSURE
 from compounds.units import display_unit
 from compounds.views.lists import paginate
 from models_eos.charts.data import dataset_charts
@@ -19,17 +20,29 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
     page = paginate(request, range(len(points)), 200)
     has_uncertainty = bool((points.uncertainty >= 0).any())
     unit = display_unit(dataset.quantity)
-    columns = [
+    shown = dataset.points.all()[page.start_index() - 1 : page.end_index()] if len(points) else dataset.points.none()
+    details = list(shown.values_list("conditions", "entered_uncertainty_kind"))
+    conditions = list(dict.fromkeys(name for stated, _ in details for name in stated or {}))
+    states = [
         points.temperature,
         *([] if dataset.max_pressure is None else [display_unit(PRESSURE).from_si(points.pressure)]),
         *(points.mole_fractions.T if dataset.has_composition else []),
-        unit.from_si(points.value),
-        *([points.uncertainty / unit.scale] if has_uncertainty else []),
+    ]
+    values = [unit.from_si(points.value), *([points.uncertainty / unit.scale] if has_uncertainty else [])]
+    columns: list[list] = [
+        *(column[list(page)].tolist() for column in states),
+        *([(stated or {}).get(name) for stated, _ in details] for name in conditions),
+        *(column[list(page)].tolist() for column in values),
     ]
     context = {
         "dataset": dataset,
         "page": page,
-        "rows": zip(*(aligned(column[list(page)].tolist()) for column in columns), strict=True),
+        "rows": zip(*map(aligned, columns), strict=True),
+        "conditions": conditions,
+        "stated_as": sorted({kind for _, kind in details if kind}),
+        "of_first": dataset.has_composition and dataset.property in OF_FIRST_COMPOUND,
+        "query": f"?id={pk}",
+        "no_thermoml": dataset.property not in THERMOML_NAMES,
         "charts": dataset_charts([dataset], {pk: points}),
         "has_uncertainty": has_uncertainty,
         "models": [(name, b.model.title) for name, b in available.items() if dataset.property in b.model.properties],

@@ -17,7 +17,7 @@ from .header_units import header_unit, scaled, unwrap
 from .headers import Header, meanings_of_unit, parse_header, state_of_unit, tidy
 from .layout import Table, text_of
 from .numbers import NumberColumn, is_missing, is_number, marks_in, parse_column, starts_like_number
-from .vocabulary import MEANINGS, SHARES, STATES, key
+from .vocabulary import MEANINGS, NAMES, SHARES, STATES, key
 
 MAX_SHOWN = 5
 
@@ -55,7 +55,15 @@ class Column:
 
     def report(self) -> ColumnReport:
         header = self.header
-        meaning = "uncertainty" if header.convention else header.role or header.meaning
+        meaning = header.role.capitalize()
+        if header.convention:
+            meaning = f"Uncertainty ({header.convention.name})".replace("(not stated)", "(taken as 95 %)")
+        elif header.meaning:
+            meaning = MEANINGS[header.meaning].label
+            meaning += f" of {'compound ' * header.component.isdigit()}{header.component}" if header.component else ""
+            meaning += "".join(
+                f", {c.value:g} {MEANINGS[c.meaning].unit}".removesuffix(" 1") for c in header.conditions
+            )
         unit = header.unit.name if header.unit else header.unit_text
         sample = [text_of(cell) for cell in self.cells[:4]]
         return ColumnReport(self.index + 1, self.title, "" if header.left_out else meaning, unit, sample)
@@ -98,10 +106,34 @@ def make_columns(table: Table, problems: Problems, options: Options) -> list[Col
     columns = []
     for index, cells in enumerate(zip(*rows, strict=True)):
         title = table.headers[index] if index < len(table.headers) else ""
-        text = given.get(str(index + 1)) or given.get(key(title)) or title
+        text = given.get(str(index + 1)) or given.get(key(title))
         if title or any(cell != "" for cell in cells):
-            columns.append(Column(index, title, parse_header(text), cells))
+            columns.append(Column(index, title, _corrected(title, text) if text else parse_header(title), cells))
     return columns
+
+
+def _corrected(title: str, text: str) -> Header:
+    """The user gives a whole header, or only the meaning, or only the unit. The rest stays as the file has it."""
+    old, new = parse_header(title), parse_header(text)
+    fitting = [name for name in old.meanings if header_unit(MEANINGS[name], text)] if not old.convention else []
+    if fitting or not (new.is_named or new.left_out or new.conditions):
+        if not old.is_named:
+            return replace(old, unit_text=text) if old.conditions else new
+        if old.convention:
+            return replace(old, unit_text=text, power=0, relative=text == "%")
+        meanings = NAMES.get(key(MEANINGS[old.meaning].label), []) + (
+            ["molar_density", "mass_density"] if "density" in old.meaning else []
+        )
+        meaning = next((name for name in (*fitting, *meanings) if header_unit(MEANINGS[name], text)), old.meaning)
+        return replace(old, meanings=(meaning,), unit=header_unit(MEANINGS[meaning], text), unit_text=text, power=0)
+    if (new.meaning or new.convention) and not new.unit_text:
+        cuts = [old.unit_text, *(match[1] for match in re.finditer(r"(?=[/(\[,](.+))", tidy(title)))]
+        if new.convention:
+            new = replace(new, unit_text=old.unit_text, relative=old.relative, power=old.power)
+        elif unit_text := next((cut for cut in cuts if cut and header_unit(MEANINGS[new.meaning], cut)), ""):
+            unit = header_unit(MEANINGS[new.meaning], unit_text)
+            new = replace(new, meanings=new.meanings[:1], unit=unit and scaled(unit, -old.power), unit_text=unit_text)
+    return replace(new, conditions=new.conditions or old.conditions)
 
 
 def _check_lengths(table: Table, lengths: list[int], width: int, problems: Problems) -> None:
@@ -198,7 +230,8 @@ def _fill_grid(columns: list[Column], table: Table, wanted: str) -> None:
             "columns",
         )
     for column in bare:
-        column.header = replace(title, conditions=column.header.conditions)
+        own = parse_header(f"{title.meaning} / ({column.header.unit_text})") if column.header.unit_text else title
+        column.header = replace(own, conditions=column.header.conditions)
 
 
 def _titles(line: str) -> list[Header]:

@@ -21,7 +21,9 @@ _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 # One cell of a line that is aligned with spaces. A value keeps its uncertainty and its power of ten.
 _WORD = re.compile(r"[^ \t]+(?: *(?:±|\+/-|×) *[^ \t]+|(?<=[±×]) +[^ \t]+| \([\d.,]+\))*")
 _PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+| *± *[^ \t]+)*")
-_DEBRIS = re.compile(r"(?=.*[;,|\t ])(?=.*\d)[\W\d]+")  # numbers that another separator would have parted
+_DEBRIS = re.compile(r"(?=.*[;,|\t ])(?=.*\d)[-+\d.,;|\t ]+")  # numbers that another separator would have parted
+_WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]* ?[^\W\d][^,;|\t]{0,9}|[-+−]?\d[\d.,]* ?°[CF]")
+_EXPORTED = re.compile(r'[^\n]{0,20000}?([,;\t])"?entered value\b')
 _REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
 
 
@@ -52,6 +54,8 @@ def text_sheet(text: str) -> Sheet:
     _check_size(text.rstrip("\n").count("\n") + 1, 1)
     if stated := _SEPARATOR_LINE.match(text):
         delimiter, text = stated[1], text[stated.end() - 1 :]
+    elif exported := _EXPORTED.match(text):
+        delimiter = exported[1]
     else:
         delimiter = _delimiter([line[:5000] for line in islice(filter(str.strip, io.StringIO(text)), 300)])
     if text.count(delimiter) > limits.CELLS and delimiter != " ":
@@ -89,7 +93,7 @@ def _delimiter(lines: list[str]) -> str:
     for delimiter in (*DELIMITERS, " "):
         data, header = 0, False
         for cells in (_cut(line, delimiter) for line in lines):
-            numbers = sum(map(is_number, cells))
+            numbers = sum(is_number(cell) or bool(_WITH_UNIT.fullmatch(cell)) for cell in cells)
             debris = any(_DEBRIS.fullmatch(cell) and not is_number(cell) for cell in cells)
             data += len(cells) > 1 and numbers > 0 and not debris
             header |= sum(bool(re.search(r"[^\W\d]", cell)) for cell in cells) > 1

@@ -58,7 +58,8 @@ def _spellings(text: str, quantity: Property) -> Iterator[str]:
             yield "MPa"
         return
     keeps_case = quantity is PRESSURE and text == "mPa"
-    for variant in [text] if keeps_case else dict.fromkeys([recased, text] if one_case else [text, recased]):
+    seconds = re.sub(r"\bS\b", "s", recased)
+    for variant in [text] if keeps_case else [recased, seconds, text] if one_case else [text, recased, seconds]:
         spaced = variant.replace("_", " ")
         yield spaced
         yield re.sub(r"/([^/()]+)$", r"/(\1)", spaced)  # J/mol K

@@ -145,13 +145,16 @@ def _quantity(text: str) -> Header:
     elif match := re.fullmatch(r"\(([^()]+)\)(\s*[/\[(].*)", text):
         text = match[1] + match[2]
     partial = None
-    for cut in [len(text), *(match.start() for match in reversed(list(re.finditer(r"[/(\[{,_ %°]", text))[:40]))]:
+    cuts = [match.start() for match in re.finditer(r"[/(\[{,_ %°]", text)][::-1][:40]
+    for cut in [*cuts, len(text)]:
+        if re.fullmatch(r"[xXwW](?:\(1\)|_1)", text) and cut < len(text):  # the 1 is the compound, not the unit
+            continue
         name, unit_text, shift = text[:cut].strip(), re.sub(r"^in\b", "", unwrap(text[cut:])).strip(), power
         if match := _POWER_AFTER.search(name):
             name, shift = name[: match.start()], power + _power(match)
         meanings, component, phase = _named(name) if name else ((), "", "")
         if component and meanings[0] not in SHARES and cut == len(text) and re.search(r"[(\[,]", component):
-            partial = Header("", meanings)
+            partial = partial or Header("", meanings)
             continue
         header = Header("", meanings, None, unit_text, shift, component, phase)
         for meaning in meanings:

@@ -180,6 +180,9 @@ class _Finder:
     def _close_text(self, first: list[Any], number: int) -> None:
         """Settle what the rows of text above a row of data are."""
         if grid := _grid_header(first, self.text[-1][1]):
+            if not any("\\" in text_of(cell) for cell in first):  # the row above has served
+                n, above = self.text.pop()
+                self.text += [(n, above[:1])] if above[0] else []
             self.text.append((number, grid))
             return
         recent = [(n, self._cells(row, len(first))) for n, row in self.text[-8:]]
@@ -257,12 +260,8 @@ def _stacked(upper: list[str], lower: list[str], spanning: bool = False) -> list
         joined.append(
             b if a == b else f"{last} @ {b}" if parse_header(b).conditions and last else f"{b} {last}".strip()
         )
-    return (
-        joined
-        if _score(joined) >= max(_score(upper), _score(lower))
-        and not all(a for a in upper[:1] if spanning and len([c for c in upper if c]) == 1)
-        else None
-    )
+    is_title = spanning and upper[0] and not any(upper[1:])
+    return joined if _score(joined) >= max(_score(upper), _score(lower)) and not is_title else None
 
 
 def find_tables(sheet: Sheet) -> list[Table]:

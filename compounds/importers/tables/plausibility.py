@@ -103,10 +103,6 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
     )
     if draft.phase != "solid" and (t < 0.55 * melting).any():
         return f"{significant(t.min())} K is far below the melting point. Are the temperatures in °C?"
-    if draft.phase == "liquid" and draft.property == "mass_density" and len(draft.compounds) == 1:
-        critical = draft.compounds[0].critical_temperature or np.inf
-        if (t > max(critical, 500)).all() and (p < 1e6).all():
-            return f"No liquid exists at {significant(t.min())} K. Are the temperatures in K?"
     if (t > 20_000).any() or (p > 2e10).any():
         state, highest = (TEMPERATURE, t.max()) if (t > 20_000).any() else (PRESSURE, np.nanmax(p))
         return f"A {state.name} of {significant(highest)} {state.unit} is beyond any measurement on a fluid."
@@ -119,6 +115,9 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         per_mole = mass if draft.property == "mass_density" else 1.0
         # A fluid is either dense, or within a small factor of the ideal gas.
         dense = np.minimum(150 / mass, 15_000) * per_mole
+        if (boiled := gas & (p < 1e6) & (value > 3 * dense) & (value < 25 * dense)).any() and draft.phase != "solid":
+            state = f"{significant(t[boiled][0])} K and {significant(p[boiled][0] / 1e6)} MPa"
+            return f"The density at {state} is that of a liquid, which would boil there. Check the units of T and p."
         ideal = np.nan_to_num(p) / (R * t) * per_mole
         low = np.where(
             (liquid & np.isfinite(p)) | ((draft.phase == "liquid") & ~gas), dense, np.minimum(dense, ideal / 2)

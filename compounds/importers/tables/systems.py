@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -72,11 +72,11 @@ class Systems:
         for section, end in zip(self.table.sections, ends, strict=True):
             labels[section.start : end] = [section.label] * (end - section.start)
         found = defaultdict(list)
-        for row, described in enumerate(zip(labels, *(self._filled(column) for column in self.texts), strict=True)):
+        for row, described in enumerate(zip(labels, self._described(), strict=True)):
             if row not in self.problems.by_row:
                 found[described].append(row)
         groups: dict[tuple, Group] = {}
-        for (label, *texts), rows in found.items():
+        for (label, texts), rows in found.items():
             cells = {
                 (c.header.role, c.header.component): unguarded(t)
                 for c, t in zip(self.texts, texts, strict=True)
@@ -97,19 +97,17 @@ class Systems:
             raise Refusal(str(refusal), "names") from None
         return list(groups.values())
 
-    @staticmethod
-    def _filled(column: Column) -> Sequence[Any]:
-        """A name that is written once for a run of rows stands for all of them."""
-        filled = [cell for cell in column.cells if cell != ""]
-        if (
-            len(filled) == len(column.cells)
-            or column.header.component
-            or len(set(filled)) < len(filled)
-            or 2 * len(filled) > len(column.cells)
-        ):
-            return column.cells
-        last = ""
-        return [last := cell if cell != "" else last for cell in column.cells]
+    def _described(self) -> list[tuple]:
+        """The texts of each row. A name that is written once for a run of rows stands for all of them."""
+        rows = list(zip(*(column.cells for column in self.texts), strict=True)) or [()] * len(self.table.rows)
+        filled = [row for row in rows if any(row)]
+        if not any(rows[0]) or len(set(filled)) < len(filled) or 2 * len(filled) > len(rows):
+            return rows
+        if not any(column.header.role in (*IDENTIFIERS, "system") for column in self.texts):
+            return rows
+        self.reading.warn("Rows that name no compound are read as being about the one above.")
+        last = rows[0]
+        return [last := row if any(row) else last for row in rows]
 
     def _compounds(
         self, cells: dict[tuple[str, str], str], label: tuple[int, str] | None
