@@ -100,7 +100,7 @@ def _block(series: Series, identify: Callable[[Substance], Compound], reading: R
         subject=measured.share() if measure in BASES else measured.component,
     )  # fmt: skip
     for variable in series.variables:
-        _place(variable, block, measured.phase)
+        _place(variable, block, measured.phase if len(series.phases) != 1 else "")
     if measure in PROPERTIES and PROPERTIES[measure].unit == "K":
         block.temperature = measured.values
     if measured.name.startswith("Normal ") or "Air at 1 atmosphere" in series.phases:
@@ -114,7 +114,7 @@ def _place(variable: Variable, block: Block, phase: str) -> None:
         block.temperature = variable.values
     elif variable.name == "Pressure, kPa":
         block.pressure = in_si(variable.values, unit_in(variable.name))
-    elif variable.basis and (variable.phase == phase or not variable.phase or not phase):
+    elif variable.basis and (variable.phase.lower() == phase.lower() or not variable.phase or not phase):
         block.shares.append(variable.share())
     elif variable.name.startswith(("Initial ", "Final ", "Upper ", "Lower ")):
         raise _Unusable(f"The value is for a change between two states ('{variable.name[:60]}').")
@@ -128,7 +128,7 @@ def _place(variable: Variable, block: Block, phase: str) -> None:
 
 def _set_phase(block: Block, series: Series) -> None:
     own = series.measured.phase or next(iter(series.phases), "")
-    phase, others = phase_kind(own), [name for name in series.phases if name != own]
+    phase, others = phase_kind(own), [name for name in series.phases if name.lower() != own.lower()]
     kinds = {phase, *map(phase_kind, others)}
     if block.measure == "vapor_pressure":
         block.measure = "vapor_pressure" if "liquid" in kinds or "solid" not in kinds else "sublimation_pressure"

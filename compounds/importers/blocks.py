@@ -102,6 +102,7 @@ def _convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, 
     elif block.measure in FORMS:
         mass = masses[0] if fractions is None else fractions @ masses
         value, width = stated * mass, width * mass
+    value = value + 0.0  # a database would drop the sign of -0.0, and the fingerprint would change
     order = [first, *(i for i in range(len(compounds)) if i != first)]
 
     problems, good = {}, np.ones(count, dtype=bool)
@@ -121,9 +122,9 @@ def _convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, 
     absent = [None] * len(entered)
     columns: Any = (
         block.temperature[good].tolist(),
-        _listed(block.pressure[good]),
+        _listed(block.pressure[good] + 0.0),
         absent if fractions is None or name == "gas_solubility" else fractions[good][:, order].tolist(),
-        rounded(value[good]).tolist() if converted else value[good].tolist(),
+        (rounded(value[good]) if converted else value[good]).tolist(),
         _listed(rounded(np.where(width > 0, width, np.nan)[good])),
         block.values[good].tolist(),
         [

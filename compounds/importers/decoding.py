@@ -28,12 +28,16 @@ def decode(content: bytes, encoding: str, reading: Reading) -> str:
         raise Refusal(f"'{name[:40]}' is not an encoding. Use, for example, utf-8 or cp1252.", "encoding") from None
     except UnicodeError as error:
         if marked or encoding or declared:
-            raise Refusal(f"The file is not valid {name}: {error}.", "encoding") from error
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise Refusal(f"Line {line} has a byte that is not valid in {name}.", "encoding") from error
         text = content.decode("cp1252", errors="replace")
         reading.warn("The file is not UTF-8, so it is read as Windows-1252. If letters look wrong, name its encoding.")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text or len(re.findall(r"[\x01-\x08\x0e-\x1b]", text[:2000])) > 10:
+    if len(re.findall(r"[\x00-\x08\x0e-\x1a]", text[:2000])) > 3:
         raise Refusal(_NOT_TEXT)
+    if (place := text.find("\0")) >= 0:
+        line = text.count("\n", 0, place) + 1
+        raise Refusal(f"Line {line} has a NUL character, so the file is damaged or is not text.")
     return text
 
 

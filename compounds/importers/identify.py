@@ -17,13 +17,11 @@ from compounds.identity.spellings import spellings
 from compounds.identity.structure import NO_STRUCTURE, Structure, StructureError, parse_structure
 from compounds.identity.tables import Listed
 from compounds.models import Alias, Compound, Source
+from compounds.models.compound import NO_STRUCTURE_NOTE
 
 from .records import Citation, Refusal, Substance
 
-NO_STRUCTURE_NOTE = (
-    "Imported by its name and formula alone. Its key is not an InChIKey, and no model can use its structure. "
-    "Enter its SMILES in the admin to complete it."
-)
+_NO_KEY = "-NOINCHIKEY-X"
 _HEAVY_HYDROGEN = {"D": 2.014101778, "T": 3.016049281}
 
 
@@ -102,6 +100,8 @@ class Identifier:
         text = self.given.get(name_key(name))
         if text is None:
             return None
+        if any(key.endswith(_NO_KEY) for key, _ in self._catalogue.get(name_key(name), ())):
+            raise Refusal(f"'{name[:80]}' is stored already, with no structure. Enter its SMILES in the admin.")
         structure = _neutral(text.strip().removeprefix("SMILES="))
         try:
             return self._of(structure, name) if structure else Identifier().typed(text)
@@ -137,15 +137,18 @@ class Identifier:
 
         written = [text for name in names for text in spellings(name)]
         keys = [name_key(text) for text in written]
-        for key in (substance.cas, *keys):
-            isomers = {inchikey for inchikey, formula in self._catalogue.get(key, ()) if atoms_of(formula) == atoms}
-            if len(isomers) == 1 and (stored := self._stored(isomers.pop())):
-                return stored
-        for row in self._candidates(substance, written, keys):
-            structure = _neutral(row.smiles)
-            if structure and atoms_of(structure.formula) == atoms:
-                return self._of(structure, name, row.cas)
-        return self._without_structure(name or substance.formula, substance.formula)
+        # A formula in the archive may miscount the hydrogen, which is forgiven once nothing fits exactly.
+        for form in (atoms_of, _heavy_atoms):
+            wanted = form(substance.formula)
+            for key in (substance.cas, *keys):
+                isomers = {inchikey for inchikey, formula in self._catalogue.get(key, ()) if form(formula) == wanted}
+                if len(isomers) == 1 and (stored := self._stored(isomers.pop())):
+                    return stored
+            for row in self._candidates(substance, written, keys):
+                structure = _neutral(row.smiles)
+                if structure and form(structure.formula) == wanted:
+                    return self._of(structure, name, row.cas)
+        return self._without_structure(name or substance.formula, substance.formula, substance.inchikey)
 
     def _candidates(self, substance: Substance, names: list[str], keys: list[str]) -> Iterator[Listed]:
         """Possible structures, from the surest and cheapest table to the least."""
@@ -185,7 +188,7 @@ class Identifier:
         compound.cas = cas if valid_cas(cas) else ""
         return compound
 
-    def _without_structure(self, name: str, formula: str) -> Compound:
+    def _without_structure(self, name: str, formula: str, key: str) -> Compound:
         """Keeps the measurements on a substance that no table knows. The formula gives its molar mass."""
         atoms, table = atoms_of(formula), Chem.GetPeriodicTable()
         weights = {table.GetElementSymbol(z): table.GetAtomicWeight(z) for z in range(1, 119)} | _HEAVY_HYDROGEN
@@ -194,10 +197,15 @@ class Identifier:
             raise UnknownError(f"'{name[:80]}' is not known, and '{formula[:40]}' is not a formula.")
         # Names of inorganic solids vary, and their formulas have no isomers to speak of.
         digest = hashlib.sha256(repr((atoms, name_key(name) if "C" in dict(atoms) else "")).encode()).digest()
-        key = "".join(chr(65 + byte % 26) for byte in digest[:14]) + "-NOINCHIKEY-X"
+        if not re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", key):  # an export keeps the one that it had
+            key = "".join(chr(65 + byte % 26) for byte in digest[:14]) + _NO_KEY
         compound = Compound.from_structure(Structure(NO_STRUCTURE, "", key, formula, round(mass, 6) / 1000, 0), name)
         compound.notes = NO_STRUCTURE_NOTE
         return self._stored(key) or compound
+
+
+def _heavy_atoms(formula: str) -> tuple[tuple[str, float], ...]:
+    return tuple((symbol, 1.0 if symbol == "H" else count) for symbol, count in atoms_of(formula))
 
 
 def _neutral(text: str) -> Structure | None:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from compounds.identity.names import tidy
 from compounds.properties import PRESSURE, TEMPERATURE
 from compounds.units import UnitError, parse_quantity
 
+from . import limits
 from .archival import Series, Variable, add_series, numbers
 from .citations import make_citation, plain
 from .identify import Identifier
@@ -93,7 +95,9 @@ def _series(document: dict[str, Any]) -> Series:
     ]
     places = {substance.names[0].lower(): i for i, substance in enumerate(substances)}
     solvent = tuple(places[name] for name in _text(document.get("solvent")).lower().split(" + ") if name in places)
-    heads = [(_text(head[0]), _text(head[1]) if len(head) > 1 else "") for head in document["dhead"]]
+    heads = [(_text(head[0]), tidy(_text(head[1])).rstrip(".") if len(head) > 1 else "") for head in document["dhead"]]
+    if len(heads) > limits.COLUMNS or len(heads) * len(document["data"]) > limits.CELLS:
+        raise Refusal(f"The data set has more than {limits.COLUMNS} columns or {limits.CELLS:,} cells.")
     blank = [[None]] * len(heads)
     rows = [[cell if isinstance(cell, list) else [cell] for cell in row] for row in document["data"]]
     rows = [row if len(row) == len(heads) and all(row) else blank for row in rows]

@@ -20,6 +20,7 @@ from compounds.models import Component, Point, Source
 from .records import Draft, Row
 
 SAME_FRACTION = 2e-5  # the archive's releases differ in their molar masses
+MAX_SEARCHED = 100  # states with one temperature and value, among which a near twin is looked for
 MIN_COINCIDENCE = 3  # fewer equal points than this can be two laboratories' own
 
 
@@ -29,7 +30,7 @@ class Entry(NamedTuple):
     pk: int | None
     dataset: int | None
     pressure: float | None
-    fractions: list[float] | None
+    fractions: tuple[float, ...]
     lacks_uncertainty: bool
 
 
@@ -55,7 +56,7 @@ class Held:
                 points = [(pk, t, p, x and json.loads(x), v, u) for pk, t, p, x, v, u in cursor.fetchall()]
         order = _order(self.inchikeys)
         return [
-            (_key(t, value), Entry(pk, self.pk, p, x and [x[i] for i in order], uncertainty is None))
+            (_key(t, value), Entry(pk, self.pk, p, tuple(x[i] for i in order) if x else (), uncertainty is None))
             for pk, t, p, x, value, uncertainty in points
         ]
 
@@ -77,43 +78,39 @@ def _subject(property: str, kind: str, phase: str, inchikeys: Sequence[str]) -> 
     return property, kind, phase == "solid", frozenset(inchikeys)
 
 
-def _distance(entry: Entry, pressure: float | None, fractions: list[float] | None) -> float | None:
-    """How far apart two states are; None if they are not the same."""
-    gap = (
-        max(abs(a - b) for a, b in zip(entry.fractions, fractions, strict=True)) if entry.fractions and fractions else 0
-    )
-    if entry.pressure == pressure:
-        return gap if gap <= SAME_FRACTION else None
-    if entry.pressure is None or pressure is None:  # one release leaves out an ambient or saturation pressure
-        return 1 + gap if gap <= SAME_FRACTION else None
-    ambient = 0.99e5 < pressure < 1.02e5 and 0.99e5 < entry.pressure < 1.02e5  # 100, 101 and 101.325 kPa
-    close = ambient or abs(entry.pressure - pressure) <= 1e-8 * pressure
-    return 0.5 + gap if close and gap <= SAME_FRACTION else None
+def _same(first: tuple, second: tuple) -> bool:
+    """Whether two pairs of a pressure and mole fractions are one state, as two releases of an archive give it."""
+    (p, x), (q, y) = first, second
+    if any(abs(a - b) > SAME_FRACTION for a, b in zip(x, y, strict=False)):
+        return False
+    # A release may leave a pressure out, or write the atmosphere as 100, 101 or 101.325 kPa.
+    return p is None or q is None or abs(p - q) <= 1e-8 * p or all(0.99e5 < value < 1.02e5 for value in (p, q))
 
 
 class _Pool:
     """The points of some datasets. Each can be matched once, so a state that is repeated on purpose is kept."""
 
     def __init__(self, datasets: Sequence[Held]) -> None:
-        self.buckets: dict[tuple, list[Entry]] = defaultdict(list)
+        # Each list has the earliest point last, where it is cheap to take.
+        self.buckets: dict[tuple, dict[tuple, list[Entry]]] = defaultdict(dict)
         for held in reversed(datasets):
             for key, entry in reversed(held.entries):
-                self.buckets[key].append(entry)
+                self.buckets[key].setdefault((entry.pressure, entry.fractions), []).append(entry)
 
     def take(self, rows: Sequence[Row], inchikeys: Sequence[str]) -> list[Entry | None]:
-        if not self.buckets:
-            return [None] * len(rows)
-        order, found = _order(inchikeys), []
-        for row in rows:
-            bucket = self.buckets.get(_key(row.temperature, row.value), [])
-            fractions = row.mole_fractions and [row.mole_fractions[i] for i in order]
-            best, place = 9.0, None
-            for i in range(len(bucket) - 1, -1, -1):  # the earliest point is last, where it is cheap to remove
-                if (distance := _distance(bucket[i], row.pressure, fractions)) is not None and distance < best:
-                    best, place = distance, i
-                    if not distance:
-                        break
-            found.append(None if place is None else bucket.pop(place))
+        """Exact twins first, so that a near one never takes another row's."""
+        found: list[Entry | None] = [None] * len(rows)
+        order, near = _order(inchikeys), []
+        for place, row in enumerate(rows if self.buckets else ()):
+            if bucket := self.buckets.get(_key(row.temperature, row.value)):
+                state = (row.pressure, tuple(row.mole_fractions[i] for i in order) if row.mole_fractions else ())
+                if entries := bucket.get(state):
+                    found[place] = entries.pop()
+                elif len(bucket) <= MAX_SEARCHED:
+                    near.append((place, bucket, state))
+        for place, bucket, state in near:
+            if entries := next((entries for other, entries in bucket.items() if entries and _same(state, other)), None):
+                found[place] = entries.pop()
         return found
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from compounds.identity.names import tidy
 from compounds.identity.resolve import UnresolvedError
 from compounds.models import Dataset
 from compounds.properties import PROPERTIES
@@ -43,6 +44,8 @@ def is_native(document: Any) -> bool:
 def read_native(reading: Reading, document: Any, identifier: Identifier) -> None:
     if not is_native(document) or document.get("version", VERSION) != VERSION:
         raise Refusal(f"This release reads version {VERSION} of the export format, and the file has another.")
+    if not document["datasets"]:
+        reading.warn("The file holds no values.")
     for place, entry in enumerate(document["datasets"], 1):
         try:
             draft = _draft(entry, reading.name, identifier)
@@ -77,12 +80,12 @@ def _draft(entry: dict[str, Any], file: str, identifier: Identifier) -> Draft:
     ]
     if len({compound.inchikey for compound in compounds}) < len(compounds):
         raise ValueError("A compound is listed twice.")
-    details: dict[str, Any] = {name: entry[name] for name in CHOICES if entry.get(name)}
+    details: dict[str, Any] = {name: tidy(entry[name]).lower() for name in CHOICES if entry.get(name)}
     for name, choice in details.items():
         if choice not in CHOICES[name]:
             raise ValueError(f"The {name} must be one of {', '.join(CHOICES[name])}.")
     block = entry.get("block")
-    if block is not None and not (type(block) is int and 0 <= block < 2**31):
+    if block is not None and not (type(block) in (int, float) and 0 <= block < 2**31 and block == int(block)):
         raise ValueError("The block must be a whole number.")
 
     size = len(compounds) if len(compounds) > 1 and quantity.name != "gas_solubility" else 0
@@ -97,7 +100,7 @@ def _draft(entry: dict[str, Any], file: str, identifier: Identifier) -> Draft:
     source = source if isinstance(source, dict) else {"doi": source, "title": "" if source[:3] == "10." else source}
     return Draft(
         "", compounds, quantity.name, rows, make_citation(file, **{name: source.get(name) for name in SOURCE_FIELDS}),
-        method=plain(entry.get("method"), 200), notes=plain(entry.get("notes"), 100_000), block=block, **details,
+        method=plain(entry.get("method"), 200), notes=plain(entry.get("notes"), 100_000), block=block and int(block), **details,
     )  # fmt: skip
 
 
@@ -109,7 +112,7 @@ def _substance(part: dict[str, Any]) -> Substance:
 def _number(value: Any) -> float | None:
     if value is not None and (type(value) not in (int, float) or not math.isfinite(value)):
         raise ValueError(f"'{plain(value, 40)}' is not a finite number.")
-    return None if value is None else float(value)
+    return None if value is None else float(value) + 0.0
 
 
 def _row(point: dict[str, Any], size: int, unit: str) -> Row:

@@ -1,6 +1,7 @@
 """Recognising a file's format by its content, and reading it."""
 
 import logging
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Protocol
@@ -65,7 +66,7 @@ def _read(
     if start.startswith("<"):
         reading.format = "ThermoML"
         read_thermoml(reading, text, identifier)
-    elif start.startswith("{") or (start.startswith("[") and start[1:].lstrip()[:1] in '{["]'):
+    elif re.match(r'\{|\[\s*[]["{]', start) or reading.name.lower().endswith(".json"):
         reading.format = "JSON"
         document = parse_json(text)
         if is_ilthermo(document):

@@ -18,6 +18,7 @@ from .records import Citation, Reading, Refusal, Substance
 from .uncertainty import STANDARD, UNSTATED, Convention, expanded
 
 NAMESPACE = "http://www.iupac.org/namespaces/ThermoML"
+MAX_COLUMNS = 100
 DIRECT = "Direct value, X"
 EXTRAS = "thermo-platform"  # the processing instruction in which an export keeps what ThermoML has no place for
 # In order of preference: a combined uncertainty includes those of the temperature, pressure and composition.
@@ -139,7 +140,7 @@ def _citation(element: Element, name: str) -> Citation:
         filter(None, (f"{fields.get('sPubName', '')} {fields.get('sVol', '')}".strip(), fields.get("sPage")))
     )
     return make_citation(
-        name, doi=fields.get("sDOI", ""), title=fields.get("sTitle", ""), authors="; ".join(_texts(element, "sAuthor")),
+        name, doi=fields.get("sDOI", ""), title=fields.get("sTitle", ""), authors=re.sub(r"\[[^][]*\]", "", "; ".join(_texts(element, "sAuthor"))),
         journal=journal, year=fields.get("yrPubYr"), doi_suffix=PurePosixPath(name).stem.lower(),
     )  # fmt: skip
 
@@ -205,6 +206,8 @@ def _cells(block: Element) -> tuple[int, dict[str, dict[int, str]], dict[str, li
 def _series(block: Element, place: int, substances: dict[tuple[str, str], Substance]) -> list[Series]:
     components = _Components(block, substances)
     size, by_variable, by_property = _cells(block)
+    if len(by_property) + sum(1 for _ in block.iterchildren("{*}Constraint", "{*}Variable")) > MAX_COLUMNS:
+        raise Refusal(f"Block {place} has more than {MAX_COLUMNS} properties, variables and constraints.")
     variables = []
     for element in _children(block, "Constraint"):
         value = number(next(iter(_texts(element, "nConstraintValue")), None))
@@ -250,10 +253,10 @@ def _series(block: Element, place: int, substances: dict[tuple[str, str], Substa
 
 def _share_compositions(found: list[tuple[Series, list[int]]]) -> None:
     """A tie line gives the composition of a phase as several properties, each of which needs the others."""
-    for series, rows in found:
-        for other, other_rows in found:
-            wanted = other is not series and other.measured.basis and not other.problem
-            if wanted and other.measured.phase == series.measured.phase:
+    shares = [(series, rows) for series, rows in found if series.measured.basis and not series.problem]
+    for series, rows in found if shares else ():
+        for other, other_rows in shares:
+            if other is not series and other.measured.phase == series.measured.phase:
                 by_row = dict(zip(other_rows, other.measured.values.tolist(), strict=True))
                 extra = replace(other.measured, values=numbers([by_row.get(row) for row in rows]))
                 series.variables = [*series.variables, extra]

@@ -4,7 +4,7 @@ from itertools import product
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
 
 from compounds.identity.names import atoms_of, isomer_stem, name_key
@@ -13,6 +13,11 @@ from compounds.identity.structure import MAX_LENGTH, NO_STRUCTURE, Structure, St
 
 from .tracked import Tracked
 from .validators import cas_number, finite, positive
+
+NO_STRUCTURE_NOTE = (
+    "Imported by its name and formula alone. Its key is not an InChIKey, and no model can use its structure. "
+    "Enter its SMILES in the admin to complete it."
+)
 
 
 def _constant(help_text: str) -> Any:
@@ -62,7 +67,11 @@ class Compound(Named):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self._follow_structure()
-        super().save(*args, **kwargs)
+        with transaction.atomic():
+            completed = self.has_structure and Compound.objects.filter(pk=self.pk, smiles=NO_STRUCTURE).exists()
+            super().save(*args, **kwargs)
+            for component in self.components.all() if completed else ():
+                component.refresh_derived()  # a dataset's fingerprint holds the keys of its compounds
 
     def get_absolute_url(self) -> str:
         return reverse("compound", args=[self.inchikey])
@@ -93,7 +102,9 @@ class Compound(Named):
             raise ValidationError({"smiles": "The structure has a net charge. Enter a salt with all its ions."})
         if twin := Compound.objects.filter(inchikey=structure.inchikey).exclude(pk=self.pk).first():
             raise ValidationError({"smiles": f"This structure is already in the catalogue as {twin}."})
-        if stored and not stored.has_structure:
+        only_data = stored and all(row._meta.app_label == "compounds" for row in stored.protected_by())
+        if stored and only_data and not stored.has_structure:
+            self.notes = self.notes.replace(NO_STRUCTURE_NOTE, "")
             if atoms_of(structure.formula) != atoms_of(stored.formula):
                 raise ValidationError({"smiles": f"This is {structure.formula}, but the compound is {stored.formula}."})
         elif stored and stored.inchikey != structure.inchikey and stored.protected_by():

@@ -50,6 +50,7 @@ LAYOUTS = {
     "markdown": "| T (K) | p (MPa) | density (kg/m3) |\n|---|---|---|\n"
     + "".join(f"| {line.replace(',', ' | ')} |\n" for line in CLEAN.splitlines()[1:]),
     "comments": "# run 7, 2024-05-01\n# " + CLEAN.replace("323.15,0.1", "# second day\n323.15,0.1"),
+    "summary rows": CLEAN + "Mean,50,777.1\nTotal,300.2,4662.5",
     "repeated header": CLEAN.replace("323.15,0.1", CLEAN.partition("\n")[0] + "\n323.15,0.1"),
     "units in cells": "T,p,density\n" + "".join(f"{t} K,{p / 1e6} MPa,{v} kg/m3\n" for t, p, v in SIX),
     "other columns": "no.,date,T (K),p (MPa),density (kg/m3),rho calc (kg/m3),remark\n"
@@ -194,7 +195,7 @@ def test_solubility_vapour_pressure_and_gases_are_recognised():
         (CLEAN.replace("kg/m3", "kg/m2"), {}, "not a unit of mass density"),
         (CLEAN.replace(".", ","), {}, "Row 2 has 6 cells, but the header has 3"),
         (CLEAN.replace("303.15,50,", "303.15,"), {}, "Row 3 has 2 cells"),
-        (CLEAN.replace("303.15,50,", ",50,"), {}, "Row 3, column 1 .* empty"),
+        (CLEAN.replace("303.15,50,", ",50,"), {}, "Row 3, column 1 .* no number"),
         (CLEAN.replace("787.2", "-999"), {}, "Row 3.*greater than zero"),
         (CLEAN.replace("787.2", "1e999"), {}, "Row 3.*too large"),
         (CLEAN.replace("787.2", "<787.2"), {}, "Row 3"),

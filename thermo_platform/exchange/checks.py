@@ -114,4 +114,5 @@ def _chart(
     for place, (dataset, a, b) in enumerate(parts[1 : NAMED_OTHERS + 1], 1):
         traces.append(markers(a, b, f"#{dataset.pk}", CATEGORIES[place], symbol=f"{SYMBOLS[place]}-open"))
     traces.append(markers(*parts[0][1:], "this dataset", CATEGORIES[0], legendrank=1))
+    traces[-1]["marker"] |= {"size": traces[-1]["marker"]["size"] + 3, "opacity": 1}
     return figure(traces, x_title, y_title, **style)

@@ -187,7 +187,9 @@ def interpret(columns: list[Column], table: Table, options: Options, reading: Re
     _fill_grid(columns, table, wanted)
     if wanted and not any(column.is_value for column in columns):
         _promote(columns, wanted)
-    if not any(column.is_value for column in columns) and any("vaporpressure" in key(line) for line in table.above):
+    if not any(column.is_value for column in columns) and any(
+        "vaporpressure" in key(line) for line in table.above[-10:]
+    ):
         _promote(columns, "vapor_pressure")
     _attach_uncertainties(columns)
     present = {column.meaning for column in columns}
@@ -218,7 +220,10 @@ def _fill_grid(columns: list[Column], table: Table, wanted: str) -> None:
     if not bare:
         return
     titles = [
-        header for line in reversed(table.above) for header in _titles(line) if header.meaning not in ("", *STATES)
+        header
+        for line in reversed(table.above[-10:])
+        for header in _titles(line)
+        if header.meaning not in ("", *STATES)
     ]
     title = next((header for header in titles if header.unit), next(iter(titles), None))
     if wanted and not (title and _gives(title, wanted)):

@@ -5,9 +5,11 @@ import math
 import re
 from typing import Any
 
+from compounds.identity.names import tidy
 from compounds.importers.identify import Identifier
 from compounds.importers.native import COMPOUND_FIELDS, SOURCE_FIELDS, parse_json, read_native
 from compounds.importers.records import Reading, Refusal
+from compounds.properties import PROPERTIES
 
 from .grid import Sheet
 from .layout import text_of
@@ -24,12 +26,13 @@ ENTRY_COLUMNS = {
 }
 DATASET_COLUMNS = ("phase", "grade", "method", "notes", "block")
 UNCERTAINTY = "uncertainty (95 %)"
+_VALUES = {"value", *(quantity.label.casefold() for quantity in PROPERTIES.values())}
 _MARKERS = {"dataset", "property", "entered value", "inchikey 1"}
 
 
 def _header(sheet: Sheet) -> tuple[int, list[str]]:
     for place, row in enumerate(sheet.rows[:20]):
-        titles = [text_of(cell).casefold() for cell in row]
+        titles = [tidy(text_of(cell)).casefold().replace("_", " ") for cell in row]
         if _MARKERS.issubset(titles):
             return place, titles
     return 0, []
@@ -52,14 +55,15 @@ def _text(cell: Any) -> str:
 
 def read_exported(reading: Reading, sheet: Sheet, identifier: Identifier) -> None:
     start, titles = _header(sheet)
-    spread = next((i for i, title in enumerate(titles) if title.startswith(UNCERTAINTY)), 0)
-    if not spread or not all(title.casefold() in titles for title in STATE_COLUMNS):
+    spread = next((i for i, title in enumerate(titles) if title.startswith(UNCERTAINTY)), -1)
+    value = next((i for i, title in enumerate(titles) if title.partition(" / ")[0] in _VALUES), -1)
+    if min(spread, value) < 0 or not all(title.casefold() in titles for title in STATE_COLUMNS):
         raise Refusal(
-            f"This is an exported table, but its columns {', '.join(STATE_COLUMNS)} or '{UNCERTAINTY}' were changed. "
+            "This is an exported table, but its headers for T, p, the value or the uncertainty were changed. "
             "Restore them, or delete the column 'dataset' to have it read as any other table."
         )
     numeric = {titles.index(title.casefold()): name for title, name in STATE_COLUMNS.items()}
-    numeric |= {spread - 1: "value", spread: "uncertainty"}
+    numeric |= {value: "value", spread: "uncertainty"}
     numeric |= {
         titles.index(t): n for t, n in ENTRY_COLUMNS.items() if t in titles and not t.endswith(("unit", "kind"))
     }
@@ -76,8 +80,8 @@ def read_exported(reading: Reading, sheet: Sheet, identifier: Identifier) -> Non
     def number(line: int, row: list[Any], i: int) -> float | None:
         cell = row[i]
         try:
-            if mark == "." and math.isfinite(value := float(cell)):
-                return value
+            if mark == "." and math.isfinite(plain := float(cell)):
+                return plain
         except ValueError:
             pass
         try:
@@ -104,7 +108,7 @@ def read_exported(reading: Reading, sheet: Sheet, identifier: Identifier) -> Non
         if conditions is not None and row[conditions]:
             point["conditions"] = parse_json(text_of(row[conditions]))
         points.append(point)
-    entries = [_entry(name, fields, points, titles[spread - 1]) for name, (fields, points) in datasets.items()]
+    entries = [_entry(name, fields, points, titles[value]) for name, (fields, points) in datasets.items()]
     read_native(reading, {"datasets": entries}, identifier)
 
 
@@ -120,7 +124,7 @@ def _entry(name: str, fields: dict[str, str], points: list[dict[str, Any]], valu
         key: fields[key] for key in (*DATASET_COLUMNS, "property", "unit", "kind") if fields.get(key)
     }
     if "block" in entry:
-        entry["block"] = int(entry["block"]) if re.fullmatch(r"[0-9]{1,10}", entry["block"]) else entry["block"]
+        entry["block"] = float(entry["block"]) if re.fullmatch(r"[0-9]+(\.0)?", entry["block"]) else entry["block"]
     count = sum(bool(re.fullmatch(r"inchikey \d+", title) and text) for title, text in fields.items())
     entry["components"] = [{key: fields.get(f"{key} {i + 1}", "") for key in COMPOUND_FIELDS} for i in range(count)]
     return entry | {"source": {key: fields.get(f"source {key}", "") for key in SOURCE_FIELDS}, "points": points}

@@ -15,6 +15,7 @@ from .numbers import is_missing, is_number, starts_like_number
 
 Placed = list[tuple[int, Condition]]  # conditions, each with the column that it stands in
 MAX_TEXT_ROWS = 10_000
+_SUMMARY = re.compile(r"(?i)(?:total|sum|mean|average|median|min(?:imum)?|max(?:imum)?|aad|rmsd?|std\.? ?dev\.?):?")
 
 
 @dataclass
@@ -66,6 +67,8 @@ def _score(cells: list[Any]) -> int:
 def _is_units(cells: list[Any]) -> bool:
     filled = [cell for cell in cells if cell != "" and cell != 1.0 and not is_missing(cell)]
     if not filled or not all(isinstance(cell, str) for cell in filled):
+        return False
+    if any(parse_header(cell).meaning == "temperature" for cell in filled):  # in "T, P", P is not the poise
         return False
     return 2 * sum(bool(meanings_of_unit(cell)) and not is_number(cell) for cell in filled) >= len(filled)
 
@@ -161,8 +164,11 @@ class _Finder:
         filled = [cell for cell in row if cell != ""]
         if not filled or _is_comment(row):
             return False
-        numbers = sum(map(is_number, filled))
-        if numbers and _is_units(row):
+        if isinstance(filled[0], str) and _SUMMARY.fullmatch(filled[0]):
+            return False
+        numeric = [cell for cell in filled if is_number(cell)]
+        numbers = len(numeric)
+        if numbers and all(cell in ("1", 1.0) for cell in numeric) and _is_units(row):
             return False
         if isinstance(filled[0], str) and len(filled[0].split()) > 3 and "=" in filled[0]:
             return False  # a footnote that commas have cut up

@@ -150,5 +150,5 @@ def _of_column(column: Column, value: Column, problems: Problems, reading: Readi
             column.meaning != "pressure" or value.meaning not in PROPERTIES or PROPERTIES[value.meaning].needs_pressure
         ):
             for row in np.flatnonzero(gaps).tolist():
-                problems.add(row, f", {column.label}: the cell is empty, but the row has a value.")
+                problems.add(row, f", {column.label}: there is no number here, but the row has a value.")
     return State(column.meaning, column.header.component, column.label, numbers)
