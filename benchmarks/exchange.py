@@ -26,7 +26,8 @@ ARCHIVES = [CORPUS / "thermoml.tar.xz", CORPUS / "ilthermo.tar.xz"]
 # ThermoML's names for the properties that the models give, in any form.
 PREDICTED = re.compile(
     "(Mass|Amount) density|(Specific|Molar) volume|Isothermal compress|Isobaric coefficient|Speed of sound|"
-    "(Molar|Specific) heat capacity at constant|Excess molar (volume|enthalpy)|Viscosity|(Self|Binary) diffusion|2nd vir"
+    "(Molar|Specific) heat capacity at constant|Excess molar (volume|enthalpy)|Viscosity|"
+    "(Self|Binary) diffusion|2nd vir"
 )
 
 
@@ -112,14 +113,13 @@ def coverage(result):
 
 def names():
     """The starter's substances by name and formula alone, with the catalogue hidden."""
+    from compounds.identity.structure import parse_structure
     from compounds.importers.identify import Identifier
     from compounds.importers.records import Substance
 
     identifier, found = Identifier(), Counter()
     identifier._catalogue = {}
     with (ROOT / "compounds" / "starter" / "substances.csv").open(encoding="utf-8") as file:
-        from compounds.identity.structure import parse_structure
-
         for row in csv.DictReader(file):
             compound = identifier.described(Substance((row["name"],), parse_structure(row["smiles"]).formula))
             same = compound.inchikey[:14] == row["inchikey"][:14]

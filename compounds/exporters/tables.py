@@ -25,6 +25,10 @@ def titled(label: str, unit: str) -> str:
     return f"{label} / {divisor(unit)}"
 
 
+def _one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
 def _exact(cell: Any) -> Any:
     """Text that a spreadsheet would trim or break is written as a JSON string."""
     return json.dumps(cell) if isinstance(cell, str) and _FRAGILE.search(cell) else cell
@@ -41,15 +45,15 @@ def dataset_rows(datasets: Sequence[Dataset]) -> Iterator[list[Any]]:
         quantity = quantities.pop()
         values = [titled(quantity.label.lower(), quantity.unit), titled(UNCERTAINTY, quantity.unit)]
     yield [
-        *STATE_COLUMNS, *(" ".join(names[i].split()) if names else f"x{i + 1}" for i in range(mixed)), *values,
+        *STATE_COLUMNS, *(_one_line(names[i]) if names else f"x{i + 1}" for i in range(mixed)), *values,
         "unit", "property", "system", "kind", "source", "dataset", *ENTRY_COLUMNS, "conditions", *DATASET_COLUMNS,
         *(f"source {name}" for name in SOURCE_FIELDS),
         *(f"{COMPOUND_COLUMNS[name]} {i + 1}" for i in range(size) for name in COMPOUND_FIELDS),
     ]  # fmt: skip
     for entry in entries(datasets):
         system = " + ".join(component["name"] for component in entry["components"])
-        citation = " ".join(entry["source"]["citation"].split())
-        shared = [entry["unit"], entry["property"], " ".join(system.split()), entry["kind"], citation, entry["id"]]
+        citation = _one_line(entry["source"]["citation"])
+        shared = [entry["unit"], entry["property"], _one_line(system), entry["kind"], citation, entry["id"]]
         described = [
             *(entry[name] for name in DATASET_COLUMNS),
             *(entry["source"][name] for name in SOURCE_FIELDS),

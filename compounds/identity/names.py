@@ -20,6 +20,8 @@ _FORMULA = re.compile(r"(?:[A-Z][a-z]?\d{0,3}|\((?:[A-Z][a-z]?\d{0,3})+\)\d{0,3}
 
 def tidy(text: str) -> str:
     """Plain spaces, hyphens and digits in place of the typographic ones that come with a pasted name."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.split())
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
     return " ".join("".join(c for c in text if c.isprintable() or c.isspace()).split())
 
@@ -28,7 +30,7 @@ def _lowered(name: str) -> str:
     text = tidy(name).casefold()
     for old, new in _SPELLINGS.items():
         text = text.replace(old, new)
-    return _INNER_LOCANT.sub(r"\2-\1\3", text)
+    return _INNER_LOCANT.sub(r"\2-\1\3", text) if "-" in text and text.endswith(("ol", "ne")) else text
 
 
 def _squeezed(text: str) -> str:

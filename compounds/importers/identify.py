@@ -11,7 +11,7 @@ from django.db.models import Q
 from rdkit import Chem
 
 from compounds.identity import tables
-from compounds.identity.names import INCHIKEY, atoms_of, name_key, readable, tidy, valid_cas
+from compounds.identity.names import atoms_of, name_key, readable, tidy, valid_cas
 from compounds.identity.resolve import UnknownError, UnresolvedError, resolve
 from compounds.identity.spellings import spellings
 from compounds.identity.structure import NO_STRUCTURE, Structure, StructureError, parse_structure
@@ -45,7 +45,7 @@ class Identifier:
         entries = set(self._catalogue.get(name_key(name), ()))
         if len(entries) == 1 and (stored := self._stored(entries.pop()[0])):
             return stored
-        raise UnknownError(f"The catalogue has no one compound called '{name[:80]}'.")
+        raise UnknownError(f"'{name[:80]}' is not in the catalogue, and the file has no usable formula for it.")
 
     def in_paper(self, substances: Iterable[Substance], citation: Citation) -> dict[Substance, Compound]:
         """The compounds that can be identified. The catalogue's data from the same paper settle an odd name.
@@ -112,8 +112,8 @@ class Identifier:
         names = [readable(tidy(name))[:260] for name in substance.names if name.strip()]
         name, atoms = next(iter(names), ""), atoms_of(substance.formula)
         # The archive has "C" for some formulas that it lacks.
-        if substance.formula == "C" and not re.search("carbon|graphite|diamond", name, re.IGNORECASE):
-            atoms = ()
+        void = substance.formula == "C" and not re.search("carbon|graphite|diamond", name, re.IGNORECASE)
+        atoms = () if void else atoms
         for compound in filter(None, map(self._by_user, names)):
             if atoms and atoms != atoms_of(compound.formula):
                 raise Refusal(f"The file says that {name} is {substance.formula}, not {compound.formula}.", "names")
@@ -129,6 +129,8 @@ class Identifier:
                     if key and key == substance.inchikey:
                         compound.inchi, compound.inchikey = substance.inchi, key
                 return compound
+        if void:
+            return self.stored_as(name)
         if not atoms:
             for text in filter(None, (substance.inchikey, substance.cas, *names)):
                 with suppress(UnresolvedError):
@@ -177,8 +179,12 @@ class Identifier:
         return {inchikey for entries in self._catalogue.values() for inchikey, _ in entries}
 
     def _stored(self, inchikey: str) -> Compound | None:
-        if inchikey not in self._compounds and INCHIKEY.fullmatch(inchikey) and inchikey in self._stored_keys:
-            return Compound.objects.filter(inchikey=inchikey).first()
+        if inchikey not in self._compounds and inchikey in self._stored_keys:
+            # One query for each compound suits a file, and one for all of them an archive.
+            wanted = Compound.objects.filter(inchikey=inchikey) if len(self._compounds) < 50 else Compound.objects.all()
+            for compound in wanted:
+                self._compounds.setdefault(compound.inchikey, compound)
+            self._stored_keys.discard(inchikey)
         return self._compounds.get(inchikey)
 
     def _of(self, structure: Structure, name: str, cas: str = "") -> Compound:

@@ -12,8 +12,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.db import connection
-from django.db.models import TextField
-from django.db.models.functions import Cast
 
 from compounds.models import Component, Point, Source
 
@@ -50,9 +48,11 @@ class Held:
         if self.pk is None:
             points: Any = [(None, *row[:5]) for row in self.rows]
         else:
-            columns = ("pk", "temperature", "pressure", Cast("mole_fractions", TextField()), "value", "uncertainty")
-            with connection.cursor() as cursor:
-                cursor.execute(*Point.objects.filter(dataset=self.pk).values_list(*columns).query.sql_with_params())
+            columns = "id, temperature, pressure, CAST(mole_fractions AS TEXT), value, uncertainty"
+            with connection.cursor() as cursor:  # the ORM takes longer to write this than the database to answer
+                cursor.execute(
+                    f"SELECT {columns} FROM {Point._meta.db_table} WHERE dataset_id = %s ORDER BY id", [self.pk]
+                )
                 points = [(pk, t, p, x and json.loads(x), v, u) for pk, t, p, x, v, u in cursor.fetchall()]
         order = _order(self.inchikeys)
         return [

@@ -100,7 +100,8 @@ def _draft(entry: dict[str, Any], file: str, identifier: Identifier) -> Draft:
     source = source if isinstance(source, dict) else {"doi": source, "title": "" if source[:3] == "10." else source}
     return Draft(
         "", compounds, quantity.name, rows, make_citation(file, **{name: source.get(name) for name in SOURCE_FIELDS}),
-        method=plain(entry.get("method"), 200), notes=plain(entry.get("notes"), 100_000), block=block and int(block), **details,
+        method=plain(entry.get("method"), 200), notes=plain(entry.get("notes"), 100_000),
+        block=block and int(block), **details,
     )  # fmt: skip
 
 

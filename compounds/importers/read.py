@@ -29,8 +29,8 @@ class Extension(Protocol):
     def read(self, reading: Reading, document: Any, options: Options, identifier: Identifier) -> bool:
         """Fill `reading.extras` and return True, if the document is in this format."""
 
-    def store(self, readings: Sequence[Reading], record: Import) -> int:
-        """Store the extras that are new, and return their number."""
+    def store(self, readings: Sequence[Reading], record: Import | None) -> int:
+        """Store the extras that are new, and return their number. With no record, only count them."""
 
 
 def read_file(file: File, options: Options, identifier: Identifier, extension: Extension | None = None) -> Reading:

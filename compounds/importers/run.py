@@ -134,7 +134,8 @@ def run_import(
         usable = [reading for reading in batch if not reading.refusal]
         if dry_run:
             report.counts.update(make_plan(usable, complete=may_complete).counts)
-            report.counts["parameter_sets"] += sum(len(reading.extras) for reading in usable)
+            if extension and (extras := [reading for reading in usable if reading.extras]):
+                report.counts["parameter_sets"] += extension.store(extras, None)
             report.new_compounds |= {c.inchikey: c for reading in usable for c in reading.compounds if c.pk is None}
             _tally(batch, report)
         else:

@@ -26,7 +26,8 @@ class Sources:
         self.by_paper: dict[tuple, Source | int] = {}
         self.loaded: dict[int, Source] = {}
         self.filled: dict[int, dict[str, Any]] = {}  # for each stored source, the fields that were empty
-        for pk, doi, title, authors, year in Source.objects.values_list("pk", "doi", "title", "authors", "year"):
+        self.rows = {row[0]: row for row in Source.objects.values_list("id", *_FIELDS)}
+        for pk, doi, title, authors, _, year, _ in self.rows.values():
             self._index(pk, doi, title, authors, year)
 
     def _index(self, source: Source | int, doi: str, title: str, authors: str, year: int | None) -> None:
@@ -40,7 +41,7 @@ class Sources:
     def _load(self, found: Source | int | None) -> Source | None:
         if isinstance(found, int):
             if found not in self.loaded:
-                self.loaded[found] = Source.objects.get(pk=found)
+                self.loaded[found] = Source.from_db(Source.objects.db, ("id", *_FIELDS), self.rows[found])
             return self.loaded[found]
         return found
 

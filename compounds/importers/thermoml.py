@@ -139,8 +139,9 @@ def _citation(element: Element, name: str) -> Citation:
     journal = ", ".join(
         filter(None, (f"{fields.get('sPubName', '')} {fields.get('sVol', '')}".strip(), fields.get("sPage")))
     )
+    authors = re.sub(r"\[[^][]*\]", "", "; ".join(_texts(element, "sAuthor")))  # "Smith, A.[Ann]"
     return make_citation(
-        name, doi=fields.get("sDOI", ""), title=fields.get("sTitle", ""), authors=re.sub(r"\[[^][]*\]", "", "; ".join(_texts(element, "sAuthor"))),
+        name, doi=fields.get("sDOI", ""), title=fields.get("sTitle", ""), authors=authors,
         journal=journal, year=fields.get("yrPubYr"), doi_suffix=PurePosixPath(name).stem.lower(),
     )  # fmt: skip
 

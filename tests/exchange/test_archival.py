@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 
 from compounds.identity.resolve import resolve
 from compounds.importers.composition import BASES, Share, mole_fractions
+from compounds.importers.files import File
 from compounds.importers.identify import Identifier
-from compounds.importers.records import Substance
+from compounds.importers.read import read_file
+from compounds.importers.records import Options, Substance
 
 from .helpers import CORPUS, block, drafts, ilthermo, needs_corpus, read, states, thermoml
 
@@ -51,6 +53,7 @@ def test_compounds_that_are_referred_to_by_cas_number():
         ("piperazine, N-methyl-", "C5H12N2", "CN1CCNCC1"),
         ("N-pentyl-N-methylpyrrolidinium bromide", "C10H22BrN", "CCCCC[N+]1(C)CCCC1.[Br-]"),
         ("butyl propenoate", "C7H12O2", "CCCCOC(=O)C=C"),
+        ("ethanol", "C2H5O", "CCO"),
         ("xylene", "C8H10", None),
         ("ethanol", "C3H8O", None),
     ],
@@ -122,10 +125,12 @@ def test_a_molarity_takes_its_density_from_the_same_file():
     [
         ("", "<nStdUncertValue>.1</nStdUncertValue>", 0.2, "standard"),
         ("", "<nExpandUncertValue>.1</nExpandUncertValue>", 0.1, "expanded, level not stated"),
-        ("<nUncertLevOfConfid>99</nUncertLevOfConfid>", "<nExpandUncertValue>.1</nExpandUncertValue>", 0.2 / 2.5758293, "expanded, 99 %"),
+        ("<nUncertLevOfConfid>99</nUncertLevOfConfid>", "<nExpandUncertValue>.1</nExpandUncertValue>",
+         0.2 / 2.5758293, "expanded, 99 %"),
         ("<nCoverageFactor>3</nCoverageFactor>", "<nExpandUncertValue>.3</nExpandUncertValue>", 0.2, "expanded, k = 3"),
         ("", "<nStdUncertValue>0</nStdUncertValue>", None, "standard"),
-        ("", "<nStdUncertValue>.1</nStdUncertValue><nCombExpandUncertValue>.5</nCombExpandUncertValue>", 0.5, "combined expanded, level not stated"),
+        ("", "<nStdUncertValue>.1</nStdUncertValue><nCombExpandUncertValue>.5</nCombExpandUncertValue>",
+         0.5, "combined expanded, level not stated"),
     ],
 )  # fmt: skip
 def test_uncertainties_are_converted_and_kept(declared, stated, width, kind):
@@ -217,10 +222,6 @@ def test_ilthermo_volumes_differences_and_bad_rows():
 @pytest.mark.parametrize(("archive", "step"), [("thermoml", 8), ("ilthermo", 12)])
 def test_a_sample_of_the_corpus_adds_up(archive, step):
     """benchmarks/exchange.py does the same for every file."""
-    from compounds.importers.files import File
-    from compounds.importers.read import read_file
-    from compounds.importers.records import Options
-
     identifier, total, kept = Identifier(), 0, 0
     with tarfile.open(CORPUS / f"{archive}.tar.xz") as packed:
         for member in islice((member for member in packed if member.isfile()), 0, None, step):

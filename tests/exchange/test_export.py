@@ -51,7 +51,8 @@ def test_export_then_import_is_lossless(extension):
     rich = thermoml(
         [("water", "H2O"), ("sample 7b", "C13H28O2"), ("N-pentyl-N-methylpyrrolidinium bromide", "C10H22BrN")],
         block(
-            "Specific volume, m3/kg", ["Temperature, K", ("Molality, mol/kg", 2), ("Molality, mol/kg", 3), "Frequency, MHz"],
+            "Specific volume, m3/kg",
+            ["Temperature, K", ("Molality, mol/kg", 2), ("Molality, mol/kg", 3), "Frequency, MHz"],
             [(300, 0.1, 0.2, 3, 0.00101), (300, 0.1, 0.2, 3, 0.00101)], components=(1, 2, 3),
             uncertainty="<PropUncertainty><nStdUncertValue>1e-7</nStdUncertValue></PropUncertainty>",
         ),

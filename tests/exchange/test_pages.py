@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from compounds.identity.resolve import resolve
 from compounds.importers import limits
 from compounds.models import Import, Upload
+from compounds.properties import PREDICTED
 
 from .helpers import AMINE, CLEAN, INPUTS, SIX, census, store
 from .test_export import every_property
@@ -120,8 +121,6 @@ def test_the_admin_leads_to_the_same_pages(admin_client):
 
 
 def test_a_property_that_no_model_gives_can_be_browsed_and_plotted(client):
-    from compounds.properties import PREDICTED
-
     for dataset in every_property().datasets.exclude(property__in=PREDICTED):
         page = client.get(dataset.get_absolute_url())
         assert page.context["charts"][0][1]["data"][0]["y"], dataset.property

@@ -14,7 +14,8 @@ from django.core.management import CommandError, call_command
 from compounds.identity.resolve import resolve
 from compounds.importers import limits, run
 from compounds.importers import store as storing
-from compounds.importers.records import Refusal
+from compounds.importers.files import from_bytes
+from compounds.importers.records import Options, Refusal
 from compounds.models import Compound, Dataset, Import, Point
 from models_eos.models import ParameterSet
 from models_eos.services.fit import fit
@@ -165,9 +166,6 @@ def test_a_table_is_stored_whole_or_not_at_all(monkeypatch):
 
 
 def test_an_interrupted_import_keeps_whole_files_and_can_be_finished(monkeypatch):
-    from compounds.importers.files import from_bytes
-    from compounds.importers.records import Options
-
     monkeypatch.setattr(run, "BATCH_POINTS", 1)
     archive = zipped({"a.csv": CLEAN, "b.csv": CLEAN.replace("3.15", "4.15")})
     with pytest.raises(ZeroDivisionError):

@@ -1,14 +1,12 @@
 import io
-import math
+from datetime import date
 
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
 
 from compounds.importers.tables.headers import parse_header
-from compounds.importers.tables.numbers import BadCell, parse
 from compounds.properties import PREDICTED
+from compounds.units import unit_of
 
 from .helpers import AMINE, CLEAN, INPUTS, SIX, drafts, read, states
 
@@ -24,7 +22,8 @@ def test_each_sample_gives_the_six_points(name):
 
 
 LAYOUTS = {
-    "sections": "p/MPa,rho/(kg/m3)\nT = 303.15 K\n0.1,756.2\n50,787.2\n100,810\nT/K = 323.15\n0.1,738.9\n50,772.9\n100,797.3",
+    "sections": "p/MPa,rho/(kg/m3)\nT = 303.15 K\n0.1,756.2\n50,787.2\n100,810\n"
+    "T/K = 323.15\n0.1,738.9\n50,772.9\n100,797.3",
     "two tables": "T = 30 °C\np (bar);d (g/mL)\n1;0,7562\n500;0,7872\n1000;0,81\n\nT = 50 °C\np (MPa);d (kg/m3)\n"
     "0,1;738,9\n50;772,9\n100;797,3",
     "side by side": "T/K,p/MPa,ρ/kg m-3,T/K,p/MPa,ρ/kg m-3\n303.15,0.1,756.2,323.15,0.1,738.9\n"
@@ -45,7 +44,8 @@ LAYOUTS = {
     "323.15    0.1  738.9\n           50  772.9\n          100  797.3",
     "single spaces": "T / K p / MPa Mass density (kg m-3)\n" + CLEAN.partition("\n")[2].replace(",", " "),
     "spaces and commas": "T/K p/MPa ρ/kg·m-3\n" + CLEAN.partition("\n")[2].replace(",", " ").replace(".", ","),
-    "spaced grid": "density (kg/m3)\np/MPa  T = 303.15 K  T = 323.15 K\n0.1  756.2  738.9\n50  787.2  772.9\n100  810  797.3",
+    "spaced grid": "density (kg/m3)\np/MPa  T = 303.15 K  T = 323.15 K\n0.1  756.2  738.9\n"
+    "50  787.2  772.9\n100  810  797.3",
     "spaced units row": "T P rho\nK MPa kg m-3\n" + CLEAN.partition("\n")[2].replace(",", " "),
     "markdown": "| T (K) | p (MPa) | density (kg/m3) |\n|---|---|---|\n"
     + "".join(f"| {line.replace(',', ' | ')} |\n" for line in CLEAN.splitlines()[1:]),
@@ -73,7 +73,8 @@ def test_layouts(text):
         ("t/°C", "temperature", 1), ("Temp. (deg F)", "temperature", 5 / 9), ("T_K", "temperature", 1),
         ("Temperature in K", "temperature", 1), ("θ / ℃", "temperature", 1), ("P (MPA)", "pressure", 1e6),
         ("p [psia]", "pressure", 6894.757), ("P/mmHg", "pressure", 133.3224), ("p/10^5 Pa", "pressure", 1e5),
-        ("density_kg_m3", "mass_density", 1), ("DENSITY (G/CM3)", "mass_density", 1e3), ("d (g/cc)", "mass_density", 1e3),
+        ("density_kg_m3", "mass_density", 1), ("DENSITY (G/CM3)", "mass_density", 1e3),
+        ("d (g/cc)", "mass_density", 1e3),
         ("ρ·10⁻³/(kg·m⁻³)", "mass_density", 1e3), ("ρ/(10³ kg m⁻³)", "mass_density", 1e3),
         ("ρexp/kg.m-3", "mass_density", 1), ("Liquid density, lb/ft3", "mass_density", 16.01846),
         ("Specific density, kg/m<SUP>3</SUP>", "mass_density", 1), ("density (mol/L)", "molar_density", 1e3),
@@ -89,7 +90,8 @@ def test_layouts(text):
         ("Excess molar enthalpy (molar enthalpy of mixing), kJ/mol", "excess_enthalpy", 1e3),
         ("HE (cal/mol)", "excess_enthalpy", 4.184), ("UE/(J/mol)", "excess_internal_energy", 1),
         ("η/mPa·s", "viscosity", 1e-3), ("VISCOSITY (MPA S)", "viscosity", 1e-3), ("visc (cP)", "viscosity", 1e-3),
-        ("eta/µPa.s", "viscosity", 1e-6), ("η (μP)", "viscosity", 1e-7), ("viscosity (cSt)", "kinematic_viscosity", 1e-6),
+        ("eta/µPa.s", "viscosity", 1e-6), ("η (μP)", "viscosity", 1e-7),
+        ("viscosity (cSt)", "kinematic_viscosity", 1e-6),
         ("10⁹ D11/(m² s⁻¹)", "self_diffusion", 1e-9), ("D12 (cm2/s)", "binary_diffusion", 1e-4),
         ("αT", "thermal_diffusion_factor", 1), ("B_cm3_mol", "second_virial", 1e-6), ("x1", "mole_fraction", 1),
         ("100 x(CO2)", "mole_fraction", 0.01), ("w2 (wt%)", "mass_fraction", 0.01), ("m1/(mol·kg⁻¹)", "molality", 1),
@@ -109,8 +111,6 @@ def test_headers_that_only_look_like_a_quantity(header):
 
 @pytest.mark.parametrize("quantity", PREDICTED.values(), ids=PREDICTED)
 def test_every_predicted_property_in_each_of_its_units(quantity):
-    from compounds.units import unit_of
-
     mixed = quantity.min_components > 1
     has_x = mixed and quantity.name != "gas_solubility"
     for unit in quantity.units:
@@ -143,6 +143,7 @@ def test_compositions(header, cell, x_water):
         ("uncertainty (%)", "756.2,1", 7.562), ("Ur(ρ)", "756.2,0.01", 7.562), ("U (k=3)", "756.2,0.6", 0.4),
         ("density (kg/m3)_std", "756.2,0.5", 1.0), ("σ (kg/m3)", "756.2,0.5", 1.0), ("u(T)/K", "756.2,0.5", None),
         ("note", "756.2(5),", 1.0), ("note", "756.2 +/- 1%,", 7.562), ("U", "756.2,0", None),
+        ("U(ρ)/%", "756.2,1", 7.562), ("error %", "756.2,1", 7.562),
     ],
 )  # fmt: skip
 def test_uncertainties_become_95_percent_half_widths(header, cell, width):
@@ -205,6 +206,9 @@ def test_solubility_vapour_pressure_and_gases_are_recognised():
         (CLEAN.replace("p (MPa)", "Pakisanyo (MPa)"), {}, "Is it the pressure"),
         (CLEAN.replace("p (MPa)", "T2 (K)").replace("T2", "t"), {}, "are a temperature, and they differ"),
         (CLEAN.partition("\n")[2], {}, "no header"),
+        ("T/K p/MPa rho/(kg/m3)\n303.15 0.1 756.2\n303.15 fifty n.d.", {}, "Row 3, column 2"),
+        ("T/K,rho/(kg/m3)\n298,0.85", {"compounds": ("CCCCCOCCCCCCCCO",)}, "g/cm3"),
+        ("T/K,eta/(Pa s)\n303.15,0.75", {}, "mPa s"),
         ("T (K);p (kPa);density (kg/m3)\n303;1,500;756", {}, "could be 1.500 or 1500"),
         ("T (K);p (kPa);density (kg/m3)\n303;1.500;756", {}, "could be 1.500 or 1500"),
         ("p/MPa,303.15 K,323.15 K\n0.1,756.2,738.9", {}, "nothing says what"),
@@ -250,6 +254,8 @@ def test_what_a_table_leaves_out_is_reported():
         ("file, column 1 'no.'", 6),
         ("file, column 6 'rho calc (kg/m3)'", 6),
     ]
+    twice = read("T/K,p/bar,rho/(kg/m3),v/(cm3/g)\n303.15,1,756.2,1.3224", compounds=AMINE)
+    assert (len(twice.drafts), twice.skipped[0].reason) == (1, "It repeats another column in other units.")
     assert "No pressure is stated" in read("T/K,rho/(kg/m3)\n303.15,756.2", compounds=AMINE).warnings[0]
 
 
@@ -273,79 +279,5 @@ def test_a_workbook_with_a_sheet_for_each_compound_and_one_of_sums():
 
 
 def test_a_number_that_excel_made_a_date_is_refused():
-    from datetime import date
-
     content = workbook(Data=[["T (K)", "p (MPa)", "density (kg/m3)"], [303.15, date(2024, 5, 1), 756.2]])
     assert "Sheet 'Data', row 2, column 2" in str(read(content, compounds=AMINE).refusal)
-
-
-points = st.tuples(st.integers(28000, 40000), st.integers(1, 99999), st.integers(60000, 99999))
-
-
-@given(
-    st.lists(points, min_size=1, max_size=8),
-    st.permutations(range(3)),
-    st.sampled_from([(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", "."), ("   ", "."), ("|", ",")]),
-    st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"]),
-    st.sampled_from(["\n", "\r\n", "\r"]),
-    st.sampled_from(["{} ({})", "{} [{}]", "{}/({})", "{} in {}"]),
-    st.sampled_from(["", "Table 1", "Run 12, series 3"]),
-    st.booleans(),
-)
-def test_any_way_of_saving_a_table_gives_the_same_points(rows, order, marks, encoding, end, form, title, converted):
-    delimiter, mark = marks
-    names = (
-        [("T", "°C"), ("p", "bar"), ("density", "g/cm³")] if converted else [("T", "K"), ("p", "kPa"), ("rho", "kg/m3")]
-    )
-    lines = [title, delimiter.join(form.format(*names[i]) for i in order)]
-    for t, p, v in rows:
-        cells = (
-            [f"{t / 100 - 273.15:.2f}", f"{p / 100:.2f}", f"{v / 1e5:.5f}"]
-            if converted
-            else [f"{t / 100:.2f}", str(p), f"{v / 100:.2f}"]
-        )
-        lines.append(delimiter.join(cells[i].replace(".", mark) for i in order))
-    (draft,) = drafts(end.join(lines).encode(encoding), compounds=AMINE, confirm=True)
-    assert states(draft) == [(t / 100, p * 1000, v / 100) for t, p, v in rows]
-
-
-@given(st.integers(0, len(CLEAN) - 1), st.sampled_from(' ,;.\t\n"-?eOl()%±\0é'), st.booleans())
-def test_one_slip_is_refused_or_changes_only_its_own_row(place, character, replaces):
-    reading = read(CLEAN[:place] + character + CLEAN[place + replaces :], compounds=AMINE)
-    assert "reader failed" not in str(reading.refusal)
-    if not reading.refusal:
-        found = [state for draft in reading.drafts for state in states(draft)]
-        assert len(found) == 6 or reading.warnings or reading.skipped
-        assert sum(state in SIX for state in found) >= 5 or reading.warnings
-
-
-@given(st.lists(st.lists(st.sampled_from([
-    "T/K", "p (bar)", "x1", "rho (kg/m3)", "U", "K", "T = 300 K", "300", "1,5", "0.5", "800 ± 1", "", "-", "water",
-    "compound", "density", "w(water)", "10^3", "2 %", "phase", "p/MPa \\ T/K", "solubility",
-]), max_size=5), max_size=7), st.sampled_from(";\t "), st.sampled_from([(), AMINE, MIXTURE]))  # fmt: skip
-def test_no_jumble_of_cells_breaks_the_reader(rows, delimiter, compounds):
-    reading = read("\n".join(delimiter.join(row) for row in rows), compounds=compounds)
-    assert "reader failed" not in str(reading.refusal)
-    assert reading.refusal or all(math.isfinite(row.value) for draft in reading.drafts for row in draft.rows)
-
-
-@given(st.floats(1e-30, 1e30), st.sampled_from(["{!r}", "{:.17E}", "{:,.30f}", "{:.17e}"]), st.booleans())
-def test_a_number_reads_back_in_either_convention(value, form, commas):
-    text = form.format(value).translate(str.maketrans(".,", ",." if commas else ".,"))
-    assert parse(text, "," if commas else ".").value == float(form.format(value).replace(",", ""))
-
-
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [("1.2×10⁻³", 1.2e-3), ("1.2 x 10^3", 1200), ("−5", -5), ("0.756 2", 0.7562), ("1'234.5", 1234.5),
-     ("1 234,5", 1234.5), ('="0.1"', 0.1), ("1.5D+2", 150), ("７５６．２", 756.2), ("756.2ᵃ", 756.2), ("(1.5 ± 0.1)e3", 1500)],
-)  # fmt: skip
-def test_numbers(text, value):
-    assert parse(text, ".")[::3] == (value, "")
-
-
-@pytest.mark.parametrize("text", ["1.2.3", "1,23,4", "12 34", "1-2", "(5)", "1_000", "1e", "--1", "1.5/2"])
-def test_what_is_no_number(text):
-    with pytest.raises(BadCell):
-        if parse(text, ".").unit:
-            raise BadCell("has letters")

@@ -150,7 +150,7 @@ class FeosFiles:
         citation = plain(about.get("citation") or credit, 2000)
         return Parameters(where, compounds, numbers, citation, plain(about.get("notes"), 10_000), extra)
 
-    def store(self, readings: Sequence[Reading], record: Import) -> int:
+    def store(self, readings: Sequence[Reading], record: Import | None) -> int:
         """A set becomes the default only where there is none, so an import changes no answer."""
         items = [(item, reading) for reading in readings for item in reading.extras]
         known: dict[str, list[ParameterSet]] = {}
@@ -177,18 +177,20 @@ class FeosFiles:
             stored = next(
                 (found for found in known.get(system, []) if _essence(found.parameters) == _essence(spec)), None
             )
-            is_new = stored is None
+            if stored and system in defaults:
+                continue
+            count += 1
+            if record is None:
+                continue
             if stored is None:
                 name = f"PC-SAFT for {' + '.join(compound.name for compound in item.compounds)}, imported"
                 entry = SetRecord(name, ParameterSet.Origin.PUBLISHED, keys, spec, item.citation, item.notes)
                 known.setdefault(system, []).append(stored := store([entry], {}, self.user)[0])
+            record.changes.setdefault("parameter_sets", []).append(stored.pk)
             if system not in defaults:
-                defaults[system], is_new = stored.pk, True
+                defaults[system] = stored.pk
                 DefaultSet.objects.create(model=MODEL, system=system, parameter_set=stored)
                 record.changes.setdefault("defaults", []).append(stored.pk)
-            if is_new:
-                record.changes.setdefault("parameter_sets", []).append(stored.pk)
-                count += 1
         return count
 
 

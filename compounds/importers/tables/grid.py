@@ -119,6 +119,11 @@ def _aligned(lines: list[str]) -> list[list[Any]]:
             and (2 * count > len(words) or (count > 1 and not re.search(r"\w{2,} \w+ \w", line)))
         ):
             numeric[i] = line
+    # A row that starts like its neighbour is one of the data, however little of it is numbers.
+    for i, line in enumerate(lines):
+        words, above = line.split(), numeric.get(i - 1, "").split()
+        if i not in numeric and above and len(words) == len(above) and len(words[0]) > 1 and is_number(words[0]):
+            numeric[i] = line
     counts = {len(_PHRASE.findall(line)) for line in numeric.values()}
     wide = len(counts) == 1 and counts != {1} and not any(
         sum(map(is_number, cell.split())) > 1 and not is_number(cell)

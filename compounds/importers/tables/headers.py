@@ -21,7 +21,7 @@ _QUALIFIERS = re.compile(
     r"|mean|average|abs|absolute)\b\.?|(?<=\w)exp\b",
     re.I,
 )
-_PHASES = re.compile(r"(?:^|(?<=[\s_(,]))(?:(liquid|liq|l)|vapou?r|vap|gas)\b\.?", re.I)
+_PHASES = re.compile(r"(?:^|(?<=[\s_(,]))(?:(liquid|liq|l)|vapou?r|vap|gas|v|g)\b\.?", re.I)
 _CALCULATED = re.compile(r"calc|pred|(?<![a-z])(?:fit(?:ted)?|lit(?:erature)?|model|ref|corr)(?![a-z])", re.I)
 _SPREAD = (
     r"(?:(?:rel(?:ative|\.)?|combined|expanded|standard|std\.?|abs(?:olute|\.)?)[ _]*)*"
@@ -71,11 +71,10 @@ class Header:
 
 
 def tidy(text: str) -> str:
+    """Without markup, and without the sign that makes the line a comment."""
     text = re.sub(r"(?i)<sup>(.*?)</sup>", lambda match: match[1] if match[1] == "*" else f"^{match[1]}", text[:2000])
-    return (
-        " ".join(re.sub(r"(?i)</?(?:sub|i|em|b)>|[$\\]", "", normal(text.replace("ᴱ", "E"))).split()).strip("#%!\"' ")
-        or text.strip()
-    )
+    plain = " ".join(re.sub(r"(?i)</?(?:sub|i|em|b)>|[$\\]", "", normal(text.replace("ᴱ", "E"))).split())
+    return plain.lstrip("#%! ").strip("\"' ") or text.strip()
 
 
 def find_conditions(text: str) -> tuple[tuple[Condition, ...], str]:
@@ -199,6 +198,8 @@ def _uncertainty(text: str) -> Header | None:
         else:
             return None
     about = _quantity(subject)
+    if not about.unit_text:  # with no unit, w is a speed of sound as much as a mass fraction
+        about = replace(about, meanings=_named(subject)[0] or about.meanings)
     unit_text = unwrap(rest) or (about.unit_text if about.meanings else unwrap(subject))
     standard = re.search(r"(?i:standard|std|sd)|^[uσs](?![a-z]{2})", word)
     stated = level or coverage or re.search(r"(?i:expanded)|^U(?![A-Za-z]{2})", word)
@@ -236,6 +237,8 @@ def parse_header(original: str) -> Header:
         header = _uncertainty(text) or header
     if starred and header.is_named:
         header = Header("", left_out="A star marks its values as a difference or a ratio.")
+    elif header.meaning in SHARES and header.phase == "vapor":
+        header = Header("", left_out="It is the composition of the vapour.")
     elif not header.unit and not header.convention and _CALCULATED.search(text):
         header = Header("", left_out="Its values are calculated or taken from elsewhere.")
     return replace(header, text=original, conditions=conditions)

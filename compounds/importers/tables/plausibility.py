@@ -88,6 +88,7 @@ def likely_phase(draft: Draft) -> str:
         thin, dense = sure[draft.property]
         sign = np.sign(dense - thin)
         is_dense, is_thin = sign * value > sign * dense, (sign * value < sign * thin) & ~(liquid & np.isfinite(p))
+        is_thin &= np.isfinite(p) | (draft.property != "mass_density")  # a gas's density means nothing without it
         liquid, gas = (liquid | is_dense) & ~is_thin, (gas | is_thin) & ~is_dense
     if draft.property == "thermal_diffusion_factor" and not liquid.all():
         return "vapor"
@@ -126,9 +127,8 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         high = np.minimum(high, 25_000 / mass * per_mole)
     elif draft.property == "viscosity":
         low, high = np.where(liquid & np.isfinite(p) & (t > 50), 1e-5, low), np.where(gas & ~(p > 1e6), 1e-2, high)
-        light = all(c.molar_mass < 0.09 and c.critical_temperature for c in draft.compounds)
-        warm = t > 0.55 * max(c.critical_temperature or np.inf for c in draft.compounds)
-        high = np.where(light & warm & ~(p > 1e8), 0.1, high)
+        warm = t > 0.5 * max(c.critical_temperature or np.inf for c in draft.compounds)
+        high = np.where(warm & ~(p > 1e8), 0.2, high)
     elif draft.property == "vapor_pressure" and len(draft.compounds) == 1:
         estimate = _boiling_pressures(draft, t)[:, 0]
         usable = np.isfinite(estimate) & (estimate > 1000)

@@ -75,6 +75,14 @@ def _read_sheet(reading: Reading, sheet: Sheet, options: Options, identifier: Id
     return bool(tables)
 
 
+def _repeats(draft: Draft, other: Draft) -> bool:
+    """The same values at the same states in another unit, such as a density beside its specific volume."""
+    if len(draft.rows) != len(other.rows) or draft.rows[0].entered_unit == other.rows[0].entered_unit:
+        return False
+    pairs = zip(draft.rows, other.rows, strict=True)
+    return all(a[:3] == b[:3] and abs(a.value - b.value) <= 2e-3 * abs(b.value) for a, b in pairs)
+
+
 class _TableReader:
     def __init__(self, reading: Reading, sheet: Sheet, table: Table, options: Options, identifier: Identifier) -> None:
         self.reading, self.sheet, self.table, self.options, self.identifier = reading, sheet, table, options, identifier
@@ -104,7 +112,10 @@ class _TableReader:
                         column
                     )
                     same = (place, draft.property, column.header.phase, twin)
-                    if same in merged:
+                    first = merged.get((*same[:3], 0))
+                    if first and _repeats(draft, first[0]):
+                        reading.skip(column.label, "It repeats another column in other units.", len(draft.rows))
+                    elif same in merged:
                         merged[same][0].rows += draft.rows
                     else:
                         merged[same] = (draft, None if column.meaning in (*FORMS, *SHARES) else column.unit)
