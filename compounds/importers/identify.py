@@ -5,7 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from django.db.models import Q
 from rdkit import Chem
@@ -57,10 +57,16 @@ class Identifier:
             with suppress(UnresolvedError):
                 found[substance] = self.described(substance)
         unknown = [substance for substance, compound in found.items() if not compound.has_structure]
-        if unknown and (citation.doi or citation.doi_suffix):
+        earlier = {s: key for s in found if (key := _key_without_structure(s)) in self._stored_keys}
+        if unknown or earlier:
             paper = Q(doi=citation.doi) if citation.doi else Q(doi__endswith=f"/{citation.doi_suffix}")
-            stored = Compound.objects.filter(components__dataset__source__in=Source.objects.filter(paper))
-            others = set(stored.exclude(inchikey__in=[c.inchikey for c in found.values()]).exclude(smiles=NO_STRUCTURE))
+            sources = Source.objects.filter(paper | Q(title=citation.title or "-"))
+            stored = {c.inchikey: c for c in Compound.objects.filter(components__dataset__source__in=sources)}
+            # What an earlier import of this paper kept without a structure stays so, or its points would double.
+            found |= {s: self._compounds.setdefault(key, stored[key]) for s, key in earlier.items() if key in stored}
+            named = {compound.inchikey for compound in found.values()}
+            others = [compound for key, compound in stored.items() if key not in named and compound.has_structure]
+            unknown = [substance for substance in unknown if found[substance].inchikey not in stored]
             for substance in unknown:
                 atoms = atoms_of(substance.formula)
                 isomers = [compound for compound in others if atoms_of(compound.formula) == atoms]
@@ -150,7 +156,7 @@ class Identifier:
                 structure = _neutral(row.smiles)
                 if structure and form(structure.formula) == wanted:
                     return self._of(structure, name, row.cas)
-        return self._without_structure(name or substance.formula, substance.formula, substance.inchikey)
+        return self._without_structure(name or substance.formula, substance.formula, _key_without_structure(substance))
 
     def _candidates(self, substance: Substance, names: list[str], keys: list[str]) -> Iterator[Listed]:
         """Possible structures, from the surest and cheapest table to the least."""
@@ -184,7 +190,6 @@ class Identifier:
             wanted = Compound.objects.filter(inchikey=inchikey) if len(self._compounds) < 50 else Compound.objects.all()
             for compound in wanted:
                 self._compounds.setdefault(compound.inchikey, compound)
-            self._stored_keys.discard(inchikey)
         return self._compounds.get(inchikey)
 
     def _of(self, structure: Structure, name: str, cas: str = "") -> Compound:
@@ -201,13 +206,19 @@ class Identifier:
         mass = sum(weights.get(symbol, float("nan")) * count for symbol, count in atoms)
         if not mass > 0 or len(formula) > 200:
             raise UnknownError(f"'{name[:80]}' is not known, and '{formula[:40]}' is not a formula.")
-        # Names of inorganic solids vary, and their formulas have no isomers to speak of.
-        digest = hashlib.sha256(repr((atoms, name_key(name) if "C" in dict(atoms) else "")).encode()).digest()
-        if not re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", key):  # an export keeps the one that it had
-            key = "".join(chr(65 + byte % 26) for byte in digest[:14]) + _NO_KEY
         compound = Compound.from_structure(Structure(NO_STRUCTURE, "", key, formula, round(mass, 6) / 1000, 0), name)
         compound.notes = NO_STRUCTURE_NOTE
         return self._stored(key) or compound
+
+
+@lru_cache(maxsize=4096)
+def _key_without_structure(substance: Substance) -> str:
+    if re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", substance.inchikey):  # an export keeps the one that it had
+        return substance.inchikey
+    # Names of inorganic solids vary, and their formulas have no isomers to speak of.
+    atoms = atoms_of(substance.formula)
+    digest = hashlib.sha256(repr((atoms, name_key(readable(str(substance))) if "C" in dict(atoms) else "")).encode())
+    return "".join(chr(65 + byte % 26) for byte in digest.digest()[:14]) + _NO_KEY
 
 
 def _heavy_atoms(formula: str) -> tuple[tuple[str, float], ...]:

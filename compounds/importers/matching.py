@@ -30,6 +30,7 @@ class Entry(NamedTuple):
     pressure: float | None
     fractions: tuple[float, ...]
     lacks_uncertainty: bool
+    row: Row | None  # if it is pending
 
 
 @dataclass(eq=False)
@@ -46,18 +47,18 @@ class Held:
     @cached_property
     def entries(self) -> list[tuple[tuple[float, str], Entry]]:
         if self.pk is None:
-            points: Any = [(None, *row[:5]) for row in self.rows]
+            points: Any = [(None, *row[:5], row) for row in self.rows]
         else:
             columns = "id, temperature, pressure, CAST(mole_fractions AS TEXT), value, uncertainty"
             with connection.cursor() as cursor:  # the ORM takes longer to write this than the database to answer
                 cursor.execute(
                     f"SELECT {columns} FROM {Point._meta.db_table} WHERE dataset_id = %s ORDER BY id", [self.pk]
                 )
-                points = [(pk, t, p, x and json.loads(x), v, u) for pk, t, p, x, v, u in cursor.fetchall()]
+                points = [(pk, t, p, x and json.loads(x), v, u, None) for pk, t, p, x, v, u in cursor.fetchall()]
         order = _order(self.inchikeys)
         return [
-            (_key(t, value), Entry(pk, self.pk, p, tuple(x[i] for i in order) if x else (), uncertainty is None))
-            for pk, t, p, x, value, uncertainty in points
+            (_key(t, value), Entry(pk, self.pk, p, tuple(x[i] for i in order) if x else (), uncertainty is None, row))
+            for pk, t, p, x, value, uncertainty, row in points
         ]
 
 

@@ -55,6 +55,7 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
     """Also sets `known` on each draft. Nothing is written. With `complete`, stored rows get what they lack."""
     plan = Plan(Sources())
     matcher = Matcher([draft for reading in readings for draft in reading.drafts])
+    completed: dict[int, Row] = {}  # rows of this batch for which a later file has an uncertainty
     for reading in readings:
         sources = {
             citation: plan.sources.of(citation) for citation in dict.fromkeys(d.citation for d in reading.drafts)
@@ -65,11 +66,16 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
             for row, twin in zip(draft.rows, twins, strict=True):
                 if twin is None:
                     new.append(row)
-                elif twin.pk and twin.dataset and twin.lacks_uncertainty and row.uncertainty is not None:
-                    plan.uncertainties.setdefault(twin.pk, (twin.dataset, row))
+                elif twin.lacks_uncertainty and row.uncertainty is not None:
+                    if twin.row:
+                        completed[id(twin.row)] = twin.row._replace(**{n: getattr(row, n) for n in UNCERTAINTY_FIELDS})
+                    elif twin.pk and twin.dataset:
+                        plan.uncertainties.setdefault(twin.pk, (twin.dataset, row))
             draft.known = len(draft.rows) - len(new)
             if new:
                 plan.datasets.append((draft, source, new))
+    for *_, rows in plan.datasets if completed else ():
+        rows[:] = [completed.get(id(row), row) for row in rows]
     if not complete:
         plan.uncertainties.clear()
         plan.sources.filled.clear()

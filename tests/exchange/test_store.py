@@ -216,6 +216,20 @@ def test_a_compound_with_no_known_structure_is_kept_and_can_be_completed(client)
     assert store(text).record is None
 
 
+def test_a_name_that_becomes_known_later_does_not_double_its_points():
+    text = thermoml([("sample 7b", "C13H28O2")], block(DENSITY, [T, P], [(300, 100, 880)]))
+    store(text)
+    Compound.objects.create(name="sample 7b", smiles="CCCCCOCCCCCCCCO")
+    Compound.objects.filter(smiles="*").update(name="unknown", key="unknown")
+    assert store(text).record is None
+
+
+def test_one_import_of_two_copies_keeps_the_uncertainties_of_either():
+    archive = zipped({"a.csv": CLEAN, "b.csv": (INPUTS / "journal_headers.csv").read_bytes()})
+    assert set(store(archive, compounds=AMINE).record.datasets.get().points.values_list("uncertainty")) == {(0.5,)}
+    assert store(archive, compounds=AMINE).record is None
+
+
 def test_a_new_compound_never_makes_a_name_ambiguous():
     store(thermoml([("ethanol", "C3H8O")], block(DENSITY, [T, P], [(300, 100, 800)])))
     assert resolve("ethanol").formula == "C2H6O"

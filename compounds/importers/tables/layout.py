@@ -176,9 +176,10 @@ class _Finder:
         like = [cell for cell in filled if starts_like_number(cell)]
         if not numbers and like:
             return len(like) > 1 and not _score(filled) and not all(parse_header(cell).conditions for cell in like)
-        return numbers > 1 or (
-            numbers == 1 and (len(like) > 1 or not _score(filled)) and bool(self.tables or len(filled) > 1)
-        )
+        if numbers == 1:
+            heads = _score(filled) and len(like) == 1 and not (self.tables and is_number(filled[0]))
+            return not heads and bool(self.tables or len(filled) > 1)
+        return numbers > 1
 
     def _cells(self, row: list[Any], width: int) -> list[Any]:
         return split_line(row[0], width) if self.sheet.spaced and len(row) == 1 else row

@@ -117,8 +117,8 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         # A fluid is either dense, or within a small factor of the ideal gas.
         dense = np.minimum(150 / mass, 15_000) * per_mole
         if (boiled := gas & (p < 1e6) & (value > 3 * dense) & (value < 25 * dense)).any() and draft.phase != "solid":
-            state = f"{significant(t[boiled][0])} K and {significant(p[boiled][0] / 1e6)} MPa"
-            return f"The density at {state} is that of a liquid, which would boil there. Check the units of T and p."
+            place = f"{significant(t[boiled][0])} K and {significant(p[boiled][0] / 1e6)} MPa"
+            return f"The density at {place} is that of a liquid, which would boil there. Check the units of T and p."
         ideal = np.nan_to_num(p) / (R * t) * per_mole
         low = np.where(
             (liquid & np.isfinite(p)) | ((draft.phase == "liquid") & ~gas), dense, np.minimum(dense, ideal / 2)
