@@ -17,7 +17,7 @@ from models_eos.services.records import SetRecord
 
 # The share of each property in a fit, however many points it has. That of the others is 1.
 SHARES = {"isobaric_heat_capacity": 0.5, "speed_of_sound": 0.3, "second_virial": 0.1}
-WORST_MEDIAN = {"mass_density": 2.5, "vapor_pressure": 8.0}  # %
+WORST_MISS = {"mass_density": 2.0, "vapor_pressure": 5.0}  # %
 
 
 @dataclass
@@ -76,13 +76,13 @@ def shared_fit(
 
 
 def _check(model: Model, data: Observations) -> None:
-    """By the median, because one misprinted value can make a mean as large as it likes."""
+    """By the best third of the points, because one misprinted value can spoil a mean, and one paper a median."""
     found = model.evaluate_states([data.property], data.states(), data.phase).values[data.property]
     if (failed := np.isnan(found).sum()) > len(data) / 5:
         raise InputError("datasets", f"The fit has no {data.property} at {failed} of {len(data)} points.")
-    typical = np.nanmedian(np.abs(deviation(found, data.value, absolute=data.absolute)))
-    if typical > WORST_MEDIAN.get(data.property, np.inf):
-        raise InputError("datasets", f"The fit misses half the values of {data.property} by over {typical:.1f} %.")
+    typical = np.nanquantile(np.abs(deviation(found, data.value, absolute=data.absolute)), 1 / 3)
+    if typical > WORST_MISS.get(data.property, np.inf):
+        raise InputError("datasets", f"The fit misses two thirds of the values of {data.property} by over {typical:.1f} %.")
 
 
 def _credit(record: SetRecord, credits: Sequence[str]) -> None:
