@@ -20,7 +20,7 @@ from models_eos.services.quality import screenings, weights_of
 from models_eos.services.systems import resolve_components
 
 from .requests import StrictSerializer
-from .views import BAD_REQUEST, PublicViewSet, _validated
+from .views import BAD_REQUEST, PublicViewSet, validated
 
 PAGING = [OpenApiParameter("page", int), OpenApiParameter("page_size", int)]
 
@@ -125,7 +125,7 @@ def _page_of(name: str, rows: type[serializers.Serializer]) -> Any:
 class EvidenceViewSet(PublicViewSet):
     def asked(self, serializer: type[StrictSerializer]) -> dict[str, Any]:
         query = self.request.query_params.dict()
-        return _validated(serializer, {k: v for k, v in query.items() if k not in ("page", "page_size", "format")})
+        return validated(serializer, {k: v for k, v in query.items() if k not in ("page", "page_size", "format")})
 
     def page(self, serializer: type[serializers.Serializer], rows: Any, pending: int) -> Response:
         response = self.get_paginated_response(serializer(self.paginate_queryset(rows), many=True).data)

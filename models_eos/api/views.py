@@ -31,7 +31,7 @@ EXAMPLE = {
 }
 
 
-def _validated(serializer: type[requests.StrictSerializer], data: Any) -> dict[str, Any]:
+def validated(serializer: type[requests.StrictSerializer], data: Any) -> dict[str, Any]:
     checked = serializer(data=data)
     checked.is_valid(raise_exception=True)
     return dict(checked.validated_data)
@@ -111,7 +111,7 @@ class PredictViewSet(PublicViewSet):
         return self.answer(request.data)
 
     def answer(self, data: Any) -> Response:
-        return Response(predict(**_validated(requests.PredictSerializer, data)).as_json())
+        return Response(predict(**validated(requests.PredictSerializer, data)).as_json())
 
 
 class DeviationViewSet(PublicViewSet):
@@ -123,7 +123,7 @@ class DeviationViewSet(PublicViewSet):
         responses={200: serializers.ComparisonSerializer, 400: BAD_REQUEST},
     )
     def query(self, request: Request) -> Response:
-        data = _validated(requests.DeviationsSerializer, requests.deviations_query(request.query_params))
+        data = validated(requests.DeviationsSerializer, requests.deviations_query(request.query_params))
         datasets = select_datasets(data["model"], **_choice(data))
         comparison = compare(data["model"], datasets, data.get("parameter_sets", ()))
         everything: Any = comparison.series
@@ -161,7 +161,7 @@ class FitViewSet(viewsets.ReadOnlyModelViewSet):
 
     @extend_schema(request=requests.NewFitSerializer, responses={201: serializers.FitSerializer, 400: BAD_REQUEST})
     def create(self, request: Any) -> Response:
-        data = _validated(requests.NewFitSerializer, request.data)
+        data = validated(requests.NewFitSerializer, request.data)
         model, name, as_default = data.pop("model"), data.pop("name", ""), data.pop("make_default")
         if as_default and not request.user.has_perm("models_eos.change_defaultset"):
             raise PermissionDenied("make_default needs the permission to change default sets.")

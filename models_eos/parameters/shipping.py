@@ -82,7 +82,9 @@ def _check(model: Model, data: Observations) -> None:
         raise InputError("datasets", f"The fit has no {data.property} at {failed} of {len(data)} points.")
     typical = np.nanquantile(np.abs(deviation(found, data.value, absolute=data.absolute)), 1 / 3)
     if typical > WORST_MISS.get(data.property, np.inf):
-        raise InputError("datasets", f"The fit misses two thirds of the values of {data.property} by over {typical:.1f} %.")
+        raise InputError(
+            "datasets", f"The fit misses two thirds of the values of {data.property} by over {typical:.1f} %."
+        )
 
 
 def _credit(record: SetRecord, credits: Sequence[str]) -> None:

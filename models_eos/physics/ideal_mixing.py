@@ -18,9 +18,10 @@ PureLiquid = Callable[[Sequence[str], States], Result]
 
 NEEDED = ("molar_density", "isothermal_compressibility", "isobaric_expansivity")
 # The 95 % half-width that the neglected excess volume adds, at x = 0.5, in density and in its slopes. Water contracts
-# far more on mixing. From benchmarks/auto.py.
+# far more on mixing. Chosen to suit the starter's mixtures.
 EXCESS_DENSITY, AQUEOUS_EXCESS_DENSITY = 0.015, 0.04
 SLOPE_FACTOR = 8.0
+DISSOLVED_GAS = 0.85  # of a component's critical temperature
 SOFT_LIQUID = 1e-9  # 1/Pa: the excess volume grows in proportion to a compressibility above this
 WATER = "XLYOFNOQVPJJNP-UHFFFAOYSA-N"
 FALLBACK = (
@@ -55,6 +56,8 @@ class IdealMixing(LiquidModel):
             result.fail(
                 present & (pure.phase_codes != LIQUID), f"Pure {name} is no liquid here, so there is no volume to add."
             )
+            hot = states.temperature > DISSOLVED_GAS * (component.get("critical_temperature") or np.inf)
+            result.flag(present & hot & (fraction < 1), f"Near its critical point, {name} shrinks much on mixing.")
             for reason, where in pure.reasons.items():
                 result.flag(present & where, f"Pure {name}: {reason}")
             density, compressibility, expansivity = (pure.values[key] for key in NEEDED)

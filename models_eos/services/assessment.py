@@ -94,8 +94,8 @@ def _without_papers(
     bound: Bound, options: dict[str, Any], datasets: Sequence[Dataset]
 ) -> Iterator[tuple[str, Bound, Sequence[Dataset]]]:
     """The correlation refitted without one paper under pressure at a time."""
-    compressed = {str(d.source): d.source_id for d in datasets if (d.max_pressure or 0) > MIN_PRESSURE_SPAN}
-    for _, source in sorted(compressed.items())[:PAPERS_LEFT_OUT] if len(compressed) > 1 else ():
+    compressed = {(str(d.source), d.source_id) for d in datasets if (d.max_pressure or 0) > MIN_PRESSURE_SPAN}
+    for _, source in sorted(compressed)[:PAPERS_LEFT_OUT] if len(compressed) > 1 else ():
         with suppress(InputError):
             rest = [dataset for dataset in datasets if dataset.source_id != source]
             kept = FitOptions(**{name: options[name] for name in REFIT_OPTIONS if name in options})

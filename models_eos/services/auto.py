@@ -10,15 +10,15 @@ from compounds.models import Compound
 from compounds.properties import PROPERTIES
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Result
+from models_eos.physics.gases.dilute import DiluteGas, condenses
 from models_eos.physics.ideal_mixing import IdealMixing
 from models_eos.physics.liquid import LiquidModel
-from models_eos.physics.phase_limits import CONSTANTS, estimated_vapor_pressure
 from models_eos.physics.result import NO_PHASE
 from models_eos.physics.states import States
 from models_eos.physics.types import Mask
 from models_eos.physics.validity import ATMOSPHERE
 
-from .ranking import REASONS, Rank, best_rank, fluid_phases, liquid_only, ranks
+from .ranking import REASONS, Rank, best_rank, fluid_phases, ranks
 from .selection import Bound, Selector
 from .systems import describe_component
 from .uncertainty import half_widths
@@ -193,15 +193,10 @@ def _contest(
 def _flag_condensed(bound: Bound, states: States, phase: str, result: Result) -> None:
     """Whoever asks for the viscosity of hexane at room temperature, with no pressure, probably means the liquid."""
     model = bound.model
-    if phase != "stable" or "liquid" in model.phases or liquid_only(model) or "second_virial" in result.values:
+    if phase != "stable" or not isinstance(model, DiluteGas) or "second_virial" in result.values:
         return
-    saturation = np.zeros(len(states))
-    for component, fraction in zip(model.components, states.mole_fractions.T, strict=True):
-        if all(component.get(name) is not None for name in CONSTANTS):
-            with np.errstate(all="ignore"):
-                ratio = ATMOSPHERE / estimated_vapor_pressure(component, states.temperature)
-            saturation += np.where(fraction > 0, fraction * np.minimum(ratio, 1e300), 0)
-    result.flag(np.isnan(states.pressure) & (saturation > 1), CONDENSED)
+    condensed = condenses(model.components, states.temperature, ATMOSPHERE, states.mole_fractions)
+    result.flag(np.isnan(states.pressure) & condensed, CONDENSED)
 
 
 def _change_of_model(properties: Sequence[str], choices: Sequence[Choice]) -> str:

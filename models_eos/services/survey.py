@@ -90,7 +90,7 @@ _latest: dict[int, list[Subject]] = {}
 def subjects() -> list[Subject]:
     """With every finding that is still valid. The inputs are read each time, and grouped again only if they differ."""
     measured = Dataset.objects.filter(kind=Dataset.Kind.MEASURED, point_count__gt=0)
-    columns = ("fingerprint", "source__doi", "source__title", "grade", "property", "point_count", "id")
+    columns = ("fingerprint", "source__doi", "source__title", "grade", "property", "point_count", "source", "id")
     inputs = (
         tuple(measured.values_list(*columns)),
         tuple(Compound.objects.order_by("id").values_list("id", "inchikey", "name", "smiles", "cas", *CONSTANTS)),
@@ -122,7 +122,8 @@ def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequ
         described = sorted(by_id[pk] for pk in system)
         counted = sum(row[5] for row in rows if row[3] != Dataset.Grade.REJECTED)
         subject = Subject(name, [Member(*entry[:3]) for entry in described], [row[-1] for row in rows], counted)
-        sources = [row[1] or row[2] for row in rows]
+        ranks: dict[int, int] = {}  # the same in every installation, which ids are not
+        sources = [(row[1] or row[2], ranks.setdefault(row[6], len(ranks))) for row in rows]
         data = _digest(METHOD, [(row[0], row[3]) for row in rows], sources, [entry[2:] for entry in described])
         subject.digests[QUALITY] = data
         keys = [member.inchikey for member in subject.members]

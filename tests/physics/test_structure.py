@@ -13,8 +13,9 @@ from models_eos.physics.structure.explanation import contributions, most_similar
 from models_eos.physics.structure.kernel import Amplitudes, Vocabulary
 from models_eos.physics.structure.learned import Table, learned_from, shipped_parameters
 from models_eos.physics.structure.molecule import read_molecule
-from models_eos.physics.structure.process import Evidence, Process, Targets, first_guess
+from models_eos.physics.structure.process import Process
 from models_eos.physics.structure.reduction import SPREAD, TYPICAL, Measured, reduce
+from models_eos.physics.structure.search import Evidence, Targets, first_guess
 from models_eos.physics.structure.surface import surface
 from models_eos.physics.structure.training import fold_of, train
 
@@ -71,6 +72,7 @@ def test_left_out_constants_agree_with_a_reference_equation(fluid, smiles):
         (f"CCCCCn1cc[n+](CC)c1.{NTF2}", f"{NTF2}.CCCCC[n+]1ccn(CC)c1"),
         ("CCCC[n+]1ccccc1.N#C[C-](C#N)C#N", "CCCC[n+]1ccccc1.N#CC(=C=[N-])C#N"),
         ("CCCCC(=O)NC", "CCCCC(O)=NC"),
+        ("CCCCC(N)=O", "[H]/N=C(/O)CCCC"),
         ("CCC[C@H](C)CCO", "OCCC(C)CCC"),
     ],
 )
@@ -109,9 +111,9 @@ def test_what_is_outside_the_domain_is_refused(smiles, words):
 
 @pytest.mark.parametrize(
     ("smiles", "t", "p", "status", "words"),
-    [("CCCCC", 600, 1e7, "failed", "no liquid above"), ("C", 120, 1e7, "failed", "liquefied gases"),
+    [("CCCCC", 600, 1e7, "failed", "no liquid above"), ("C", 120, 1e7, "failed", "permanent gases"),
      ("CCC(C)C", 360, 1e5, "extrapolated", "probably a gas"), ("CCCC", 400, 1e7, "extrapolated", "Too near"),
-     ("CCCCCCCCO", 300, 4e8, "extrapolated", "Outside the range")],
+     ("CC=C", 270, 1e7, "extrapolated", "liquefied gas"), ("CCCCCCCCO", 300, 4e8, "extrapolated", "Outside the range")],
 )  # fmt: skip
 def test_a_doubtful_state_is_flagged(smiles, t, p, status, words):
     result = density(smiles, t, p)[2]

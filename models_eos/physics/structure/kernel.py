@@ -109,7 +109,7 @@ class Amplitudes:
     relevance: Floats  # [2, descriptor]: the inverse square of a length scale
     smooth: Floats  # [2]
     overlap: Floats  # [2]
-    noise: Floats  # [2, term]: see process.Targets
+    noise: Floats  # [2, term]: see search.Targets
 
     SHAPES = ((3, len(LEVELS)), (2, DESCRIPTORS), (2,), (2,), (2, 5))
 

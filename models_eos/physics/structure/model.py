@@ -20,6 +20,9 @@ from .molecule import Molecule, liquid_smiles, outside_domain, parse, read_molec
 from .surface import LEAST_CRITICAL_TEMPERATURE, NEAR_CRITICAL, surface
 
 UNFAMILIAR = 0.025  # a standard error in the volume above this flags the structure
+VOLATILE = (
+    430.0  # K: few training compounds have a critical temperature below this, and their errors are twice as large
+)
 TROUTON = 10.6  # the entropy of boiling, over R
 DENSITIES = ("mass_density", "molar_density")
 
@@ -79,6 +82,11 @@ class Structure(LiquidModel):
         found = self.learned.left_out(self.component.get("inchikey", "")) if self.spec.get("left_out") else None
         return (found or self.learned.estimate(self.molecule)).completed(self.molecule.ionic)
 
+    @property
+    def critical_temperature(self) -> float:
+        """The tabulated one, else an estimate. NaN for a salt."""
+        return self.component.get("critical_temperature") or float(np.exp(self.estimate.mean[TERMS]))
+
     @cached_property
     def calibration(self) -> Spec:
         if kind_of(self.molecule) not in self.spec.get("calibration", {}):
@@ -121,15 +129,16 @@ class Structure(LiquidModel):
             atoms = [atom for fragment in self.molecule.fragments for atom in fragment.atoms]
             if new := {a.element for a in atoms if ("atom", a.coordination) not in known}:
                 return f"none has {' or '.join(sorted(new))} bonded in this way"
+        if self.critical_temperature < VOLATILE:
+            return "it is a liquefied gas"
         return "its volume is uncertain by several per cent" if self.estimate.error[0] > UNFAMILIAR else ""
 
     def _mark_critical(self, states: States, result: Result) -> None:
-        known = self.component.get("critical_temperature")
-        critical = known or float(np.exp(self.estimate.mean[TERMS]))
+        known, critical = self.component.get("critical_temperature"), self.critical_temperature
         words = f"the critical temperature of {self.name} ({critical:.0f} K{'' if known else ', estimated'})"
         result.fail(states.temperature >= critical, f"There is no liquid above {words}.")
         if critical < LEAST_CRITICAL_TEMPERATURE:
-            result.fail(np.ones(len(states), dtype=bool), f"structure is not for liquefied gases: {words} is too low.")
+            result.fail(np.ones(len(states), dtype=bool), f"structure is not for permanent gases: {words} is too low.")
         result.flag(states.temperature > NEAR_CRITICAL * critical, f"Too near {words} for this model to be trusted.")
 
     def _fill_intervals(self, states: States, rows: slice, result: Result) -> None:
@@ -139,8 +148,11 @@ class Structure(LiquidModel):
             widths = dict.fromkeys(DENSITIES, density_width(self.calibration, volume_error(self.estimate, t, p)[1]))
         if set(result.values) - set(DENSITIES):
             widths |= zip(self.properties[2:], slope_widths(self.calibration, self.estimate, t, p), strict=True)
+        factor = 2 if self.critical_temperature < VOLATILE else 1
         for name, values in result.values.items():
-            result.uncertainty[name][rows] = widths[name] * (values[rows] + (p if name == "internal_pressure" else 0))
+            result.uncertainty[name][rows] = (
+                factor * widths[name] * (values[rows] + (p if name == "internal_pressure" else 0))
+            )
 
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:

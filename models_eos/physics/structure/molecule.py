@@ -174,7 +174,9 @@ def _fragment(smiles: str) -> Fragment:
     if "H]" in smiles:  # deuterium takes up the room of hydrogen
         for atom in mol.GetAtoms():
             atom.SetIsotope(0)
-        mol = Chem.RemoveHs(mol)
+        options = Chem.RemoveHsParameters()
+        options.removeDefiningBondStereo = True
+        mol = Chem.RemoveHs(mol, options)
     mol = _usual_tautomer(mol)
     distances = Chem.GetDistanceMatrix(mol)
     atoms, acidic = [], 0

@@ -12,8 +12,9 @@ from .intervals import KINDS, TERMS, Case, calibrate, density_width, kind_of, vo
 from .kernel import Amplitudes, Vocabulary
 from .learned import FORMAT, TARGETS, Estimate, Learner, Table, class_centres
 from .molecule import Molecule, from_parts
-from .process import Process, Targets, first_guess, learn
+from .process import Process
 from .reduction import SPREAD, TYPICAL, Measured, Reduced, reduce
+from .search import Targets, first_guess, learn
 
 FOLDS = 10
 MIN_COMPOUNDS = 30
