@@ -78,7 +78,10 @@ class Identifier:
         if question not in self._answers:
             try:
                 found = self._typed(question) if isinstance(question, str) else self._described(question)
-                self._answers[question] = self._compounds.setdefault(found.inchikey, found)
+                self._answers[question] = found = self._compounds.setdefault(found.inchikey, found)
+                # Later files find a new compound by its name, as they will once it is stored.
+                if found.pk is None and found.has_structure:
+                    self._catalogue.setdefault(found.key, [(found.inchikey, found.formula)])
             except UnresolvedError as error:
                 self._answers[question] = error
         answer = self._answers[question]

@@ -106,7 +106,9 @@ class _Pool:
             if bucket := self.buckets.get(_key(row.temperature, row.value)):
                 state = (row.pressure, tuple(row.mole_fractions[i] for i in order) if row.mole_fractions else ())
                 if entries := bucket.get(state):
-                    found[place] = entries.pop()
+                    # Of several, the one that is like the row in having an uncertainty is its own earlier copy.
+                    lacks, last = row.uncertainty is None, range(-1, -min(len(entries), MAX_SEARCHED) - 1, -1)
+                    found[place] = entries.pop(next((i for i in last if entries[i].lacks_uncertainty == lacks), -1))
                 elif len(bucket) <= MAX_SEARCHED:
                     near.append((place, bucket, state))
         for place, bucket, state in near:
@@ -145,22 +147,24 @@ class Matcher:
             )
         )  # fmt: skip
 
-    def match(self, drafts: Sequence[tuple[Draft, Source]]) -> Iterator[list[Entry | None]]:
+    def match(self, drafts: Sequence[tuple[Draft, list[Source | int]]]) -> Iterator[list[Entry | None]]:
         """For each draft of one file, the known twin of each row. The other rows are then known to later files."""
         pools: dict[tuple, _Pool] = {}
         pending = []
-        for draft, source in drafts:
+        for draft, owners in drafts:
             inchikeys = [compound.inchikey for compound in draft.compounds]
             subject = _subject(draft.property, draft.kind, draft.phase, inchikeys)
-            owner, others = source.pk or source, self.held.get(subject, [])
-            if (subject, id(source)) not in pools:
-                pools[subject, id(source)] = _Pool([held for held in others if held.source == owner])
-            pool = pools[subject, id(source)]
+            paper, others = owners[0] if isinstance(owners[0], int) else id(owners[0]), self.held.get(subject, [])
+            if (subject, paper) not in pools:
+                pools[subject, paper] = _Pool([held for held in others if held.source in owners])
+            pool = pools[subject, paper]
             twins = pool.take(draft.rows, inchikeys)
             if others and not draft.citation.doi and not all(twins):
-                twins = self._elsewhere(draft, inchikeys, [held for held in others if held.source != owner]) or twins
+                twins = (
+                    self._elsewhere(draft, inchikeys, [held for held in others if held.source not in owners]) or twins
+                )
             if rows := [row for row, twin in zip(draft.rows, twins, strict=True) if twin is None]:
-                pending.append((subject, Held(None, owner, True, _extent(rows), inchikeys, rows)))
+                pending.append((subject, Held(None, owners[0], True, _extent(rows), inchikeys, rows)))
             yield twins
         for subject, held in pending:
             self.held[subject].append(held)

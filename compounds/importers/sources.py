@@ -23,7 +23,7 @@ class Sources:
     def __init__(self) -> None:
         self.by_doi: dict[str, Source | int] = {}
         self.by_suffix: dict[str, Source | int | None] = {}
-        self.by_paper: dict[tuple, Source | int] = {}
+        self.by_paper: dict[tuple, list[Source | int]] = {}
         self.loaded: dict[int, Source] = {}
         self.filled: dict[int, dict[str, Any]] = {}  # for each stored source, the fields that were empty
         self.rows = {row[0]: row for row in Source.objects.values_list("id", *_FIELDS)}
@@ -36,7 +36,9 @@ class Sources:
             suffix = doi.partition("/")[2]
             self.by_suffix[suffix] = None if suffix in self.by_suffix else source
         if title:
-            self.by_paper.setdefault(_paper_key(title, authors, year), source)
+            alike = self.by_paper.setdefault(_paper_key(title, authors, year), [])
+            if (owner := source if isinstance(source, int) else source.pk or source) not in alike:
+                alike.append(owner)
 
     def _load(self, found: Source | int | None) -> Source | None:
         if isinstance(found, int):
@@ -45,12 +47,20 @@ class Sources:
             return self.loaded[found]
         return found
 
+    def _alike(self, paper: Citation | Source) -> list[Source]:
+        """The sources with the same title, first author and year, unless another DOI tells them apart."""
+        found = map(self._load, self.by_paper.get(_paper_key(paper.title, paper.authors, paper.year), []))
+        return [other for other in found if other and (not other.doi or not paper.doi or other.doi == paper.doi)]
+
+    def owners(self, source: Source) -> list[Source | int]:
+        """Its id, or itself if unsaved, then its twins: a paper may have come once by title and once by DOI."""
+        return [other.pk or other for other in (source, *self._alike(source))]
+
     def of(self, citation: Citation) -> Source:
         """The same object for the same paper; unsaved if it is new."""
         source = self._load(self.by_doi.get(citation.doi))
         if source is None and citation.title:
-            twin = self._load(self.by_paper.get(_paper_key(citation.title, citation.authors, citation.year)))
-            source = None if twin and twin.doi and citation.doi else twin
+            source = next(iter(self._alike(citation)), None)
         if source is None and not citation.doi and re.fullmatch(r"(?=.*[a-z])(?=.*\d{4}).{8,}", citation.doi_suffix):
             source = self._load(self.by_suffix.get(citation.doi_suffix))
         if source is None:

@@ -61,7 +61,9 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
             citation: plan.sources.of(citation) for citation in dict.fromkeys(d.citation for d in reading.drafts)
         }
         pairs = [(draft, sources[draft.citation]) for draft in reading.drafts]
-        for (draft, source), twins in zip(pairs, list(matcher.match(pairs)), strict=True):
+        for (draft, source), twins in zip(
+            pairs, list(matcher.match([(draft, plan.sources.owners(source)) for draft, source in pairs])), strict=True
+        ):
             new = []
             for row, twin in zip(draft.rows, twins, strict=True):
                 if twin is None:

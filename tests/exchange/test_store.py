@@ -124,6 +124,15 @@ def test_ilthermo_does_not_repeat_a_dataset_that_came_with_a_doi(hexylamine_data
     assert store(text).counts["already_stored"] == 105
 
 
+def test_a_paper_that_came_by_its_title_is_known_when_it_comes_with_its_doi():
+    extra = (360.0, 1e5, 705.0)
+    reference = {"title": "A Title Made Up For A Test", "full": "First, A.; Second, B. (2008) Test J. 4, 1-9."}
+    by_title = ilthermo([("hexylamine", "C6H15N")], [T, P, DENSITY], [(360, 100, (705, 0.5))], ref=reference)
+    assert store(by_title).counts["stored"] == 1
+    assert store(paper([*SIX, extra], doi=PAPER)).counts["already_stored"] == 7
+    assert store(by_title).record is None
+
+
 def test_undo_leaves_the_database_as_it_was():
     before = census()
     first = store(CLEAN, compounds=("CCCCCOCCCCCCCCO",), source="10.1000/mine").record
