@@ -138,7 +138,7 @@ def main():
             again, *_ = measured = run(*ARCHIVES)
             assert again["import"] is None
             speeds.append(timed("the corpus again", again["counts"]["already_stored"], measured))
-        for size in (10_000, 100_000, 1_000_000):
+        for size in (2, 10_000, 100_000, 1_000_000):
             path = Path(folder, f"{size}.csv")
             with path.open("w") as file:  # numbers of the right size, not measurements
                 file.write("T (K),p (MPa),density (kg/m3),U (kg/m3)\n")

@@ -13,7 +13,7 @@ from .models import Import
 
 @admin.register(Import)
 class ImportAdmin(admin.ModelAdmin):
-    list_display = ["__str__", "created", "created_by", "status", "result", "report"]
+    list_display = ["__str__", "created", "created_by", "status", "points", "report"]
     list_filter = ["status"]
     list_select_related = ["created_by"]
     search_fields = ["name"]
@@ -30,6 +30,9 @@ class ImportAdmin(admin.ModelAdmin):
         return False
 
     has_delete_permission = has_change_permission
+
+    def points(self, record: Import) -> str:
+        return f"{record.counts.get('stored', 0):,}"
 
     def result(self, record: Import) -> str:
         return summarize(record.counts)

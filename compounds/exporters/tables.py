@@ -7,7 +7,7 @@ from typing import Any
 
 from compounds.formatting import divisor
 from compounds.importers.native import COMPOUND_FIELDS, SOURCE_FIELDS
-from compounds.importers.tables.exported import DATASET_COLUMNS, ENTRY_COLUMNS, STATE_COLUMNS, UNCERTAINTY
+from compounds.importers.tables.exported import DATASET_COLUMNS, ENTRY_COLUMNS, STATE_COLUMNS, UNCERTAINTY, one_line
 from compounds.models import Compound, Dataset
 
 from .documents import entries
@@ -25,10 +25,6 @@ def titled(label: str, unit: str) -> str:
     return f"{label} / {divisor(unit)}"
 
 
-def _one_line(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
-
-
 def _exact(cell: Any) -> Any:
     """Text that a spreadsheet would trim or break is written as a JSON string."""
     return json.dumps(cell) if isinstance(cell, str) and _FRAGILE.search(cell) else cell
@@ -38,22 +34,22 @@ def dataset_rows(datasets: Sequence[Dataset]) -> Iterator[list[Any]]:
     """A header, then a row for each point. The first row of each dataset also describes it in full."""
     size = max((dataset.component_count for dataset in datasets), default=1) or 1
     mixed = max((dataset.component_count for dataset in datasets if dataset.has_composition), default=0)
-    names = [f"x({c.name})" for c in datasets[0].compounds] if len(datasets) == 1 else []
+    names = [f"x({one_line(c.name)})" for c in datasets[0].compounds] if len(datasets) == 1 else []
     quantities = {dataset.quantity for dataset in datasets}
     values = ["value", UNCERTAINTY]
     if len(quantities) == 1:
         quantity = quantities.pop()
         values = [titled(quantity.label.lower(), quantity.unit), titled(UNCERTAINTY, quantity.unit)]
     yield [
-        *STATE_COLUMNS, *(_one_line(names[i]) if names else f"x{i + 1}" for i in range(mixed)), *values,
+        *STATE_COLUMNS, *(names[i] if names else f"x{i + 1}" for i in range(mixed)), *values,
         "unit", "property", "system", "kind", "source", "dataset", *ENTRY_COLUMNS, "conditions", *DATASET_COLUMNS,
         *(f"source {name}" for name in SOURCE_FIELDS),
         *(f"{COMPOUND_COLUMNS[name]} {i + 1}" for i in range(size) for name in COMPOUND_FIELDS),
     ]  # fmt: skip
     for entry in entries(datasets):
         system = " + ".join(component["name"] for component in entry["components"])
-        citation = _one_line(entry["source"]["citation"])
-        shared = [entry["unit"], entry["property"], _one_line(system), entry["kind"], citation, entry["id"]]
+        citation = one_line(entry["source"]["citation"])
+        shared = [entry["unit"], entry["property"], one_line(system), entry["kind"], citation, entry["id"]]
         described = [
             *(entry[name] for name in DATASET_COLUMNS),
             *(entry["source"][name] for name in SOURCE_FIELDS),
@@ -69,6 +65,7 @@ def dataset_rows(datasets: Sequence[Dataset]) -> Iterator[list[Any]]:
                 json.dumps(point["conditions"]) if "conditions" in point else "", *described,
             ]  # fmt: skip
             described = [""] * width
+            shared[4] = f"doi:{entry['source']['doi']}" if entry["source"]["doi"] else citation
 
 
 def compound_rows(compounds: Iterable[Compound]) -> Iterator[list[Any]]:

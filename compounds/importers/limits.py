@@ -1,7 +1,7 @@
 """What one import takes at most. docs/import-export.md states the same figures."""
 
 MIB = 2**20
-FILE_BYTES = 64 * MIB  # a table, ThermoML or JSON file, also inside an archive
+FILE_BYTES = 128 * MIB  # a table, ThermoML or JSON file, also inside an archive
 UPLOAD_BYTES = 128 * MIB  # what the site takes in one request
 WORKBOOK_BYTES = 512 * MIB  # a workbook, unpacked
 UNPACKED_BYTES = 4096 * MIB  # an archive, with the archives in it

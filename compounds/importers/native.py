@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ import numpy as np
 from compounds.identity.names import tidy
 from compounds.identity.resolve import UnresolvedError
 from compounds.models import Dataset
-from compounds.properties import PROPERTIES
+from compounds.properties import PROPERTIES, Property
+from compounds.units import Unit, UnitError, unit_of
 
 from . import limits
 from .blocks import faults
@@ -89,7 +91,7 @@ def _draft(entry: dict[str, Any], file: str, identifier: Identifier) -> Draft:
         raise ValueError("The block must be a whole number.")
 
     size = len(compounds) if len(compounds) > 1 and quantity.name != "gas_solubility" else 0
-    rows = [_row(point, size, quantity.unit) for point in entry["points"]]
+    rows = [_row(point, size, quantity) for point in entry["points"]]
     if rows:
         t, p, x, value = list(zip(*rows, strict=True))[:4]
         temperature, pressure, values = (np.array(column, dtype=float) for column in (t, p, value))
@@ -116,14 +118,24 @@ def _number(value: Any) -> float | None:
     return None if value is None else float(value) + 0.0
 
 
-def _row(point: dict[str, Any], size: int, unit: str) -> Row:
+@lru_cache(maxsize=256)
+def _unit(quantity: Property, name: str) -> Unit | None:
+    try:
+        return unit_of(quantity, name)
+    except UnitError:
+        return None
+
+
+def _row(point: dict[str, Any], size: int, quantity: Property) -> Row:
     numbers: Any = {
         name: _number(point.get(name))
         for name in ("temperature", "pressure", "value", "uncertainty", "entered_value", "entered_uncertainty")
     }
     texts: Any = {name: plain(point.get(name), 40) for name in Row._fields if name.endswith(("_unit", "_kind"))}
-    if numbers["entered_value"] is None:
-        numbers["entered_value"], texts["entered_unit"] = numbers["value"], unit
+    entered, unit = numbers["entered_value"], _unit(quantity, texts["entered_unit"])
+    # A value that was edited in the file replaces the record of what had been entered.
+    if entered is None or (unit and not math.isclose(unit.to_si(entered), numbers["value"] or 0, rel_tol=1e-9)):
+        numbers["entered_value"], texts["entered_unit"] = numbers["value"], quantity.unit
     if (numbers["uncertainty"] or 0) < 0:
         raise ValueError("An uncertainty must not be negative.")
     fractions: Any = [_number(x) for x in point.get("mole_fractions") or []] if size else None

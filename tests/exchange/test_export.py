@@ -89,6 +89,14 @@ def test_any_text_survives_every_format(text):
     undo(record)
 
 
+def test_an_exported_table_may_be_rearranged_and_edited(make_dataset):
+    dataset = make_dataset(["water", "ethanol"], 300, 1e5, 850.5, fractions=[0.25, 0.75])
+    text = export_datasets([dataset], "csv").content.decode().replace("850.5", "851.5", 1)
+    moved = io.StringIO()
+    csv.writer(moved, delimiter=";").writerows(row[::-1] for row in csv.reader(io.StringIO(text)))
+    assert drafts(moved.getvalue())[0].rows[0][:7] == (300, 1e5, [0.25, 0.75], 851.5, None, 851.5, "kg/m3")
+
+
 def test_text_is_never_a_formula(make_dataset):
     dataset = make_dataset(["water"], 300, 1e5, 996, method="=1+1", notes="@SUM(A1)")
     row = next(csv.DictReader(io.StringIO(export_datasets([dataset], "csv").content.decode())))

@@ -44,7 +44,6 @@ def upload_page(request: HttpRequest) -> HttpResponse:
         "form": form,
         "allowed": allowed,
         "page": paginate(request, service.visible_imports(request.user).defer("skipped", "warnings", "changes"), 15),
-        "file_limit": limits.size(limits.FILE_BYTES),
         "upload_limit": limits.size(limits.UPLOAD_BYTES),
     }
     return render(request, "exchange/upload.html", context, status=400 if form.errors else 200)

@@ -43,6 +43,10 @@ def may_undo(user: Any, record: Import) -> bool:
     return user.has_perm("compounds.delete_dataset") or (record.created_by_id == user.pk and user.has_perm(PERMISSION))
 
 
+def import_name(files: Sequence[str]) -> str:
+    return ", ".join(files) if len(files) <= 3 else f"{files[0]} and {len(files) - 1:,} more files"
+
+
 def pasted(text: str, user: Any) -> tuple[str, bytes]:
     """Text as a file. Its name is what the data are credited to if they are given no source."""
     return f"a table pasted by {user} on {timezone.now():%Y-%m-%d}", text.encode()

@@ -57,7 +57,7 @@ class Column:
         header = self.header
         meaning = header.role.capitalize()
         if header.convention:
-            meaning = f"Uncertainty ({header.convention.name})".replace("(not stated)", "(taken as 95 %)")
+            meaning = re.sub(r"[\w, ]*not stated", "taken as 95 %", f"Uncertainty ({header.convention.name})")
         elif header.meaning:
             meaning = MEANINGS[header.meaning].label
             meaning += f" of {'compound ' * header.component.isdigit()}{header.component}" if header.component else ""

@@ -30,9 +30,17 @@ _VALUES = {"value", *(quantity.label.casefold() for quantity in PROPERTIES.value
 _MARKERS = {"dataset", "property", "entered value", "inchikey 1"}
 
 
+def one_line(text: str) -> str:
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _title(text: str) -> str:
+    return tidy(text).casefold().replace("_", " ")
+
+
 def _header(sheet: Sheet) -> tuple[int, list[str]]:
     for place, row in enumerate(sheet.rows[:20]):
-        titles = [tidy(text_of(cell)).casefold().replace("_", " ") for cell in row]
+        titles = [_title(text_of(cell)) for cell in row]
         if _MARKERS.issubset(titles):
             return place, titles
     return 0, []
@@ -104,7 +112,7 @@ def read_exported(reading: Reading, sheet: Sheet, identifier: Identifier) -> Non
             fields.update(zip(titles, map(_text, row), strict=False))
         point: dict[str, Any] = {name: number(line, row, i) for i, name in numeric.items()}
         point |= {name: _text(row[i]) for i, name in texts.items()}
-        point["mole_fractions"] = [number(line, row, i) for i in fractions if row[i] != ""]
+        point["mole_fractions"] = {titles[i]: number(line, row, i) for i in fractions if row[i] != ""}
         if conditions is not None and row[conditions]:
             point["conditions"] = parse_json(text_of(row[conditions]))
         points.append(point)
@@ -127,4 +135,9 @@ def _entry(name: str, fields: dict[str, str], points: list[dict[str, Any]], valu
         entry["block"] = float(entry["block"]) if re.fullmatch(r"[0-9]+(\.0)?", entry["block"]) else entry["block"]
     count = sum(bool(re.fullmatch(r"inchikey \d+", title) and text) for title, text in fields.items())
     entry["components"] = [{key: fields.get(f"{key} {i + 1}", "") for key in COMPOUND_FIELDS} for i in range(count)]
+    # By their headers, since somebody may have moved the columns.
+    named = [f"x({_title(one_line(component['name']))})" for component in entry["components"]]
+    for point in points:
+        shares = point["mole_fractions"]
+        point["mole_fractions"] = shares and [shares.get(f"x{i + 1}", shares.get(named[i])) for i in range(count)]
     return entry | {"source": {key: fields.get(f"source {key}", "") for key in SOURCE_FIELDS}, "points": points}

@@ -16,7 +16,7 @@ from compounds.importers.native import CHOICES
 from compounds.importers.records import Options, Reading, Refusal
 from compounds.importers.run import Report
 from compounds.models import Import
-from thermo_platform.exchange.service import import_files, undo
+from thermo_platform.exchange.service import import_files, import_name, undo
 from thermo_platform.management.base import PreparedCommand, pairs
 
 MAX_LISTED = 20
@@ -97,7 +97,7 @@ class Command(PreparedCommand):
             report = import_files(
                 _files(options["files"]),
                 Options(**{field.name: options[field.name] for field in fields(Options)}),
-                name=", ".join(Path(name).resolve().name for name in options["files"]),
+                name=import_name([Path(name).resolve().name for name in options["files"]]),
                 dry_run=options["dry_run"],
                 on_file=lambda _: bar.update(),
                 on_batch=self.write_batch,
