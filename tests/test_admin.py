@@ -102,7 +102,8 @@ def test_editing_a_fitted_point_and_reverting_it(admin_client, hexylamine_data):
     assert not stale(hexylamine_data)
     submit(admin_client, f"{url}change/", value="0.9 g/cm3")
     assert stale(hexylamine_data)
-    assert len(admin_client.get("/admin/models_eos/parameterset/?stale=yes").context["cl"].result_list) == 3
+    listed = admin_client.get("/admin/models_eos/parameterset/?stale=yes").context["cl"].result_list
+    assert {found.fit for found in listed} == set(hexylamine_data.fits.all())
     assert "As first loaded" in admin_client.get(f"{url}history/").text
 
     submit(admin_client, f"{url}history/{point.history.earliest().pk}/")

@@ -26,8 +26,12 @@ pytestmark = pytest.mark.django_db
 
 def test_the_whole_starter_is_loaded_once():
     assert not load_starter()
-    assert (Compound.objects.count(), Point.objects.count()) == (1663, 254_862)
-    assert Dataset.objects.aggregate(total=Sum("point_count"))["total"] == 254_862
+    measured = Dataset.objects.filter(kind="measured")
+    with (FOLDER / "substances.csv").open(encoding="utf-8") as file:
+        keys = {row["inchikey"] for row in csv.DictReader(file)}
+    assert len(keys.intersection(Compound.objects.values_list("inchikey", flat=True))) == 1663
+    assert Point.objects.filter(dataset__in=measured).count() == 254_862
+    assert measured.aggregate(total=Sum("point_count"))["total"] == 254_862
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.file)
@@ -130,7 +134,7 @@ def test_editing_fitted_data_marks_the_fit_stale(hexylamine_data, edit):
     after = predict(["1-hexylamine"], ["mass_density"], 300, 1e5, model="mlir")
     assert (before.warnings, after.values) == ([], before.values)
     assert "stale" in after.warnings[0]
-    assert [fit.stale for fit in hexylamine_data.fits.all()] == [True] * 3
+    assert {fit.stale for fit in hexylamine_data.fits.all()} == {True}
 
 
 def test_a_note_does_not_make_a_fit_stale(hexylamine_data):

@@ -113,7 +113,8 @@ class ImportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
             report = service.import_files(
                 chain.from_iterable(from_bytes(*file) for file in files),
                 Options(tuple(data.pop("compounds", ())), **data),
-                name=service.import_name([name for name, _ in files]), user=request.user, dry_run=dry_run, on_batch=collect,
+                name=service.import_name([name for name, _ in files]), user=request.user, dry_run=dry_run,
+                on_batch=collect,
             )  # fmt: skip
         except Refusal as refusal:
             raise ValidationError({refusal.remedy or "file": [str(refusal)]}) from refusal
