@@ -2,33 +2,54 @@
 
 import sys
 
-from django.conf import settings
-from django.core.management import call_command
-from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
-from filelock import FileLock
+from django.db import connection, transaction
 
-from compounds.models import LoadedFile
+from compounds.models import Import, LoadedFile
 from compounds.starter import load as starter
 from compounds.starter.reference_data import load_reference_data
+from compounds.starter.update import update_starter
+from models_eos.models import DefaultSet
 from models_eos.parameters import files as parameters
+
+from .backup.lock import setup_lock
+from .backup.save import back_up_before_upgrade
+from .backup.schema import is_behind, migrate
 
 
 def prepare(*, progress: bool = True) -> None:
     """Quick when there is nothing to do, and safe to interrupt, to repeat and to run twice at once."""
-    with FileLock(settings.DATA_DIR / "prepare.lock"):
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if progress:
-                print("Setting up the database ...", file=sys.stderr)
-            call_command("migrate", verbosity=0, interactive=False)
+
+    def say(text: str) -> None:
+        if progress:
+            print(text, file=sys.stderr)
+
+    with setup_lock():
+        if is_behind():
+            if connection.vendor == "sqlite" and (path := back_up_before_upgrade()):
+                say(f"Backed up the database to {path}.")
+            say("Setting up the database ...")
+            migrate()
+        if changes := update_starter():
+            say(f"Updated the catalogue ({'; '.join(f'{kind}: {count:,}' for kind, count in changes.items())}).")
         loaded = starter.load_starter(progress=progress) | load_reference_data()
-        added = parameters.load_parameter_sets()
-        if added and progress:
-            print(f"Loaded {added} parameter sets.", file=sys.stderr)
-        if loaded or added:
+        if added := _load_parameter_sets():
+            say(f"Loaded {added} parameter sets.")
+        if changes or loaded or added:
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")
+
+
+def _load_parameter_sets() -> int:
+    """A default that came from a user's import stays, as one that a user chose does."""
+    digest = LoadedFile.digest_of(parameters.shipped_files(parameters.FOLDER))
+    if LoadedFile.objects.filter(name=parameters.MARKER, digest=digest).exists():
+        return 0  # without a transaction, which on SQLite would wait for any writer
+    with transaction.atomic():
+        sets = [pk for ids in Import._base_manager.values_list("changes__defaults", flat=True) for pk in ids or ()]
+        imported = list(DefaultSet._base_manager.filter(parameter_set__in=sets))
+        added = parameters.load_parameter_sets(parameters.FOLDER)
+        DefaultSet._base_manager.bulk_update(imported, ["parameter_set"])
+    return added
 
 
 def is_ready() -> bool:

@@ -1,0 +1,95 @@
+"""Updating a database from a newer starter catalogue, in one transaction. What users did is never touched."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import connection, transaction
+
+from compounds.identity.names import readable
+from compounds.identity.structure import parse_structure
+from compounds.importers.store import take_lock
+from compounds.models import Alias, Component, Compound, Dataset, LoadedFile, Point, Source
+from compounds.properties import PROPERTIES
+
+from . import load, reference_data
+from .update_compounds import Substance, update_compounds
+from .update_datasets import Datasets, Shipped
+
+
+def update_starter() -> Counter[str] | None:
+    """What changed, counted by kind, or None if the files are those that were loaded. A first load is not an update."""
+    digests = {
+        load.MARKER: LoadedFile.digest_of(load.FOLDER.glob("*.csv*")),
+        reference_data.MARKER: LoadedFile.digest_of([reference_data.FILE]),
+    }
+    loaded = dict(LoadedFile.objects.filter(name__in=digests).values_list("name", "digest"))
+    if all(digests[name] == digest for name, digest in loaded.items()):
+        return None
+    report: Counter[str] = Counter()
+    with transaction.atomic():
+        _hold_writers()
+        substances, datasets = [], []
+        if load.MARKER in loaded:
+            load._load_compounds(iter(()))  # adds any new groups
+            substances += _substances()
+            datasets.append(_measurements())
+        if reference_data.MARKER in loaded:
+            content = json.loads(reference_data.FILE.read_text(encoding="utf-8"))
+            listed = {compound.inchikey for compound, _ in substances}
+            substances += [gas for gas in map(_gas, content["compounds"]) if gas[0].inchikey not in listed]
+            datasets.append(_references(content["datasets"]))
+        update_compounds(substances, report)
+        Datasets(report).update(dataset for part in datasets for dataset in part)
+        for name in loaded:
+            LoadedFile.objects.update_or_create(name=name, defaults={"digest": digests[name]})
+    return +report
+
+
+def _hold_writers() -> None:
+    """Or else a row could be edited between being found untouched and being corrected. Reading goes on."""
+    take_lock()
+    if connection.vendor == "postgresql":
+        tables = ", ".join(model._meta.db_table for model in (Compound, Alias, Source, Dataset, Component, Point))
+        with connection.cursor() as cursor:
+            cursor.execute(f"LOCK TABLE {tables} IN EXCLUSIVE MODE")
+
+
+def _substances() -> Iterator[Substance]:
+    details = {row.pop("inchikey"): row for row in load._rows("identifiers.csv")}
+    everyday = {row["name"]: row["aliases"] for row in load._rows("aliases.csv")}
+    for row in load._rows("substances.csv"):
+        known = details.get(row["inchikey"], {})
+        names = f"{everyday.get(row['name'], '')}|{known.pop('names', '')}".split("|")
+        fields = {"inchikey": row["inchikey"], "inchi": row["inchi"], "cas": known.pop("cas", "")}
+        constants = {name: float(text) for name, text in known.items() if text}
+        compound = _compound(row["smiles"], readable(row["name"]), fields | constants)
+        yield compound, names + compound.shorthands
+
+
+def _gas(entry: dict[str, Any]) -> Substance:
+    names = entry.pop("aliases")
+    return _compound(entry.pop("smiles"), entry.pop("name"), entry), names
+
+
+def _compound(smiles: str, name: str, fields: dict[str, Any]) -> Compound:
+    compound = Compound.from_structure(parse_structure(smiles), name)
+    vars(compound).update(fields)
+    return compound
+
+
+def _measurements() -> Iterator[Shipped]:
+    for table in load.TABLES:
+        for rows in load._blocks(table):
+            doi, block = rows[0]["doi"], int(rows[0]["block"])
+            fields = {"block": block, "property": table.property, "phase": table.phase, "notes": load.CREDIT}
+            points = [(*load._point(table, row)[:4], float(row[table.column]), table.unit) for row in rows]
+            yield Shipped(f"{doi}#{block}", {"doi": doi}, table.compounds(rows[0]), fields, points)
+
+
+def _references(entries: list[dict[str, Any]]) -> Iterator[Shipped]:
+    for entry in entries:
+        fields = {name: entry[name] for name in ("property", "kind", "method", "notes")} | {"phase": "vapor"}
+        points = [(*point, point[3], PROPERTIES[entry["property"]].unit) for point in entry["points"]]
+        yield Shipped(entry["origin"], {"doi": "", "title": entry["source"]}, entry["inchikeys"], fields, points)

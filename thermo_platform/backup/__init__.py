@@ -1,0 +1,1 @@
+"""Backups that any later release restores, on SQLite or PostgreSQL. docs/backups.md describes the format."""
