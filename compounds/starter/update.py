@@ -30,7 +30,8 @@ def update_starter() -> Counter[str] | None:
     report: Counter[str] = Counter()
     with transaction.atomic():
         _hold_writers()
-        substances, datasets = [], []
+        substances: list[Substance] = []
+        datasets = []
         if load.MARKER in loaded:
             load._load_compounds(iter(()))  # adds any new groups
             substances += _substances()

@@ -126,7 +126,7 @@ class Reader:
         self.manifest = Manifest(**content, tables=tables)
         for name, entry in tables.items():
             with archive.open(_member(name)) as file:
-                if hashlib.file_digest(file, "sha256").hexdigest() != entry.sha256:  # type: ignore[arg-type]
+                if hashlib.file_digest(file, "sha256").hexdigest() != entry.sha256:  # type: ignore[call-overload]
                     raise ValueError(f"the checksum of {name} is wrong")
 
     def rows(self, table: str) -> Iterator[list[Any]]:

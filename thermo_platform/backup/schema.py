@@ -23,7 +23,7 @@ class Schema:
         replaced = {key: squash for squash, found in loader.replacements.items() for key in found.replaces}
         keys -= {key for key, squash in replaced.items() if squash in keys}
         if keys & (loader.disk_migrations.keys() - loader.graph.nodes.keys()):  # squashed since
-            loader.replace_migrations = False
+            loader.replace_migrations = False  # type: ignore[attr-defined]
             loader.build_graph()
         self.known = sorted(keys & loader.graph.nodes.keys())
         self.unknown = sorted(keys - set(self.known))
