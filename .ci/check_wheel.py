@@ -29,7 +29,12 @@ with tempfile.TemporaryDirectory() as name:
     install = [folder / "env/bin/pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt"]
     subprocess.run([*install, *folder.glob("*.whl")], check=True)
 
-    environment = os.environ | {"THERMO_DATA_DIR": str(folder / "data"), "DATABASE_URL": "", "PYTHONPATH": ""}
+    environment = os.environ | {
+        "THERMO_DATA_DIR": str(folder / "data"),
+        "DATABASE_URL": "",
+        "REDIS_URL": "",
+        "PYTHONPATH": "",
+    }
     command = [folder / "env/bin/thermo-platform", "serve", "--port=0", "--verbosity=0"]
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:

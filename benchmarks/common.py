@@ -12,10 +12,10 @@ MANAGE = [sys.executable, str(Path(__file__).parent.parent / "manage.py")]
 
 
 @contextmanager
-def installation():
-    """Set Django up on a fresh SQLite database, and give the seconds that the first load took."""
+def installation(database=""):
+    """Set Django up on a fresh database, by default SQLite, and give the seconds that the first load took."""
     with tempfile.TemporaryDirectory() as folder:
-        os.environ.pop("DATABASE_URL", None)
+        os.environ.update(DATABASE_URL=database, REDIS_URL="", THERMO_RATE_LIMITS="off")
         os.environ.update(THERMO_DATA_DIR=folder, DJANGO_SETTINGS_MODULE="thermo_platform.settings")
         start = time.perf_counter()
         subprocess.run([*MANAGE, "prepare", "--verbosity=0"], check=True)

@@ -65,13 +65,16 @@ class GroupFilterSet(django_filters.FilterSet):
 class SourceFilterSet(django_filters.FilterSet):
     search = django_filters.CharFilter(method="by_search", label="Part of the DOI, the title or the authors")
     doi = django_filters.CharFilter(method="by_doi")
-    compound = CompoundFilter("datasets__components__compound", distinct=True, label="Compound")
+    compound = CompoundFilter(method="by_compound", label="Compound")
     year = CountFilter()
 
     def by_search(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(
             Q(doi__contains=normalize_doi(value)) | Q(title__icontains=value) | Q(authors__icontains=value)
         )
+
+    def by_compound(self, queryset: QuerySet, name: str, value: Compound) -> QuerySet:
+        return queryset.filter(pk__in=Dataset.objects.filter(components__compound=value.pk or 0).values("source"))
 
     def by_doi(self, queryset: QuerySet, name: str, value: str) -> QuerySet:
         return queryset.filter(doi=normalize_doi(value))

@@ -1,10 +1,11 @@
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from .models import Job, ParameterSet
+from .physics import InputError
 from .services.records import make_default
 
 
@@ -50,7 +51,10 @@ class ParameterSetAdmin(ReadOnlyAdmin):
     @admin.action(description="Make the selected sets the defaults", permissions=["choose"])
     def use_as_default(self, request: HttpRequest, queryset: QuerySet) -> None:
         for found in queryset.order_by("version"):
-            make_default(found)
+            try:
+                make_default(found)
+            except InputError as error:
+                return self.message_user(request, f"{found}: {error.message}", messages.ERROR)
         self.message_user(request, "The defaults are changed. Of several sets for one system, the latest was taken.")
 
 
@@ -59,3 +63,6 @@ class JobAdmin(ReadOnlyAdmin):
     list_display = ["id", "kind", "status", "created_by", "created", "error"]
     list_filter = ["status"]
     list_select_related = ["created_by"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return Job.objects.visible_to(request.user)

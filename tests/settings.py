@@ -1,15 +1,20 @@
-"""The product's settings, with a data folder of their own and SQLite unless THERMO_TEST_DATABASE_URL is set."""
+"""The product's settings, with a data folder of their own and the services that THERMO_TEST_* name."""
 
 import atexit
 import os
 import shutil
 import tempfile
+import uuid
 
 os.environ["THERMO_DATA_DIR"] = tempfile.mkdtemp(prefix="thermo-tests-")
 atexit.register(shutil.rmtree, os.environ["THERMO_DATA_DIR"], ignore_errors=True)
 os.environ["DATABASE_URL"] = os.environ.get("THERMO_TEST_DATABASE_URL", "")
+os.environ["REDIS_URL"] = os.environ.get("THERMO_TEST_REDIS_URL", "")
+os.environ["THERMO_RATE_LIMITS"] = "off"
 
 from thermo_platform.settings import *  # noqa: E402, F403
 
+for _cache in CACHES.values():  # noqa: F405
+    _cache["KEY_PREFIX"] = uuid.uuid4().hex
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # or else every test client would index the static files

@@ -8,7 +8,7 @@ from compounds.api import views as catalogue
 from models_eos.api import views as computing
 from models_eos.api.excess import ExcessViewSet
 
-from .routes import accuracy, exchange, gases
+from .routes import accuracy, exchange
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -29,7 +29,6 @@ urlpatterns = [
     path("deviations/", computing.DeviationViewSet.as_view({"get": "query"}), name="deviations"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
-    *gases.api,
     *exchange.api,
     *accuracy.api,
     *router.urls,

@@ -13,11 +13,19 @@ from . import __version__
 USAGE = """\
 usage: thermo-platform COMMAND [options]
 
-  serve            set up the database if needed, and start the site
+  serve            set up the database if needed, and start the site with a job worker
   predict          predict properties: predict 1-hexylamine --property mass_density -T 25degC -p 50MPa
+  import           read tables, ThermoML, ILThermo or FeOs files
+  export           write datasets, sources, predictions or parameters
   fit              fit a model to datasets, and store the parameters
+  refit            fit the default sets again, on the job workers
+  retrain          train the structure model on the database
+  assess           screen the data, and rank every model against them
+  worker           run background jobs
+  backup, restore  write everything to one file, and read it back
   prepare          set up the database, without serving
   createsuperuser  create an administrator
+  role             make a user a contributor or a curator
   token            print a user's API token
   regenerate       refit all the parameter sets that ship
 

@@ -37,3 +37,10 @@ def secret_key(folder: Path) -> str:
 
 def listed(variable: str) -> list[str]:
     return [item.strip() for item in os.environ.get(variable, "").split(",") if item.strip()]
+
+
+def number(variable: str, default: float) -> float:
+    text = os.environ.get(variable, "").strip()
+    if text and not text.replace(".", "", 1).isdecimal():
+        raise ImproperlyConfigured(f"{variable} must be a number, not {text!r}.")
+    return float(text or default)

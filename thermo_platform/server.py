@@ -3,8 +3,11 @@
 import gc
 import socket
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
 from typing import Any
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 from django.urls import get_resolver
@@ -48,17 +51,23 @@ class Server(BaseApplication):
             self.cfg.set(name, value)
 
     def load(self) -> Any:
-        """Load the slow tables once, before the workers fork, so that no request waits for them."""
-        application = get_wsgi_application()
-        get_resolver().check()
-        display_unit(PRESSURE)
-        abbreviations("")
-        reference()
-        describe_component(Compound.from_structure(parse_structure("C"), "methane"), MODELS["peng-robinson"])
-        for model in MODELS.values():
-            model.warm()
-        connections.close_all()
-        # Otherwise the collector walks all of that in the middle of a request.
-        gc.collect()
-        gc.freeze()
-        return application
+        warm()
+        return get_wsgi_application()
+
+
+@cache
+def warm() -> None:
+    """Load the slow tables and the compiled code once, before any process forks, so that nobody waits for them."""
+    get_resolver().check()
+    display_unit(PRESSURE)
+    abbreviations("")
+    reference()
+    describe_component(Compound.from_structure(parse_structure("C"), "methane"), MODELS["peng-robinson"])
+    for model in MODELS.values():
+        model.warm()
+    for module in ("scipy.optimize", *(path.rpartition(".")[0] for path in settings.JOB_KINDS.values())):
+        import_module(module)
+    connections.close_all()
+    # Otherwise the collector walks all of that in the middle of a request.
+    gc.collect()
+    gc.freeze()

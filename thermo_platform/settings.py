@@ -1,4 +1,4 @@
-"""Production settings, which a laptop uses too. docs/running.md lists the environment variables."""
+"""Production settings, which a laptop uses too. docs/deployment.md lists the environment variables."""
 
 import os
 from importlib.resources import files
@@ -15,6 +15,15 @@ SECRET_KEY = environment.secret_key(DATA_DIR)
 DEBUG = os.environ.get("THERMO_DEBUG") == "1"
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *environment.listed("THERMO_ALLOWED_HOSTS")]
 CSRF_TRUSTED_ORIGINS = [f"https://{host}" for host in environment.listed("THERMO_ALLOWED_HOSTS") if host != "*"]
+RATE_LIMITS = os.environ.get("THERMO_RATE_LIMITS", "").lower() != "off"
+if HTTPS := os.environ.get("THERMO_HTTPS") == "1":
+    # TLS ends at a reverse proxy, which must set this header on every request.
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 86400
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+PROXIES = int(environment.number("THERMO_PROXIES", HTTPS))
 
 INSTALLED_APPS = [
     "thermo_platform",
@@ -33,15 +42,20 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "simple_history",
+    "django_tasks",
+    "django_tasks_db",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "thermo_platform.access.middleware.content_security_policy",
     "thermo_platform.exchange.middleware.limit_uploads",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "thermo_platform.access.middleware.act_for_user",
+    "thermo_platform.access.limits.RateLimits",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -75,11 +89,36 @@ if _database["ENGINE"].endswith("sqlite3"):
 DATABASES = {"default": _database | {"CONN_MAX_AGE": 600}}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
+REDIS_URL = os.environ.get("REDIS_URL", "")
+JOB_TIMEOUT = max(environment.number("THERMO_JOB_TIMEOUT", 60), 1)  # s of silence, after which a worker counts as dead
+JOB_KINDS = {
+    "fit": "models_eos.jobs.fitting.run_fit",
+    "refit": "models_eos.jobs.fitting.plan_refit",
+    "refit-part": "models_eos.jobs.fitting.run_refit_part",
+    "assess": "models_eos.jobs.assessing.run_assessment",
+    "import": "thermo_platform.exchange.job.run_import_job",
+}
+TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}
+CACHES: dict[str, dict[str, Any]] = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 100_000}}
+}
+if REDIS_URL:
+    TASKS = {"default": {"BACKEND": "models_eos.jobs.redis_backend.RedisBackend"}}
+    RQ = {"COMMIT_MODE": "auto"}
+    _timed = f"{REDIS_URL}{'&' if '?' in REDIS_URL else '?'}socket_connect_timeout=1"
+    RQ_QUEUES = {"default": {"URL": _timed, "DEFAULT_TIMEOUT": -1}}  # a job's heartbeat takes the place of a time limit
+    CACHES["shared"] = {
+        "BACKEND": "django.core.cache.backends.redis.RedisCache",
+        "LOCATION": _timed,
+        "OPTIONS": {"socket_timeout": 1},
+    }
+
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
-LOGIN_URL = "admin:login"
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 LANGUAGE_CODE = "en"
 TIME_ZONE = "UTC"
 USE_I18N = False

@@ -5,7 +5,7 @@ from django.urls.converters import IntConverter
 from compounds.views import downloads, lists
 from models_eos.views import calculator, comparison, ionic_liquids, mixture, mixture_study, parameters, studies
 
-from .routes import accuracy, exchange, gases
+from .routes import access, accuracy, exchange, gases
 from .views import compound, dataset, group, home
 
 
@@ -42,6 +42,7 @@ urlpatterns = [
     *gases.pages,
     *exchange.pages,
     *accuracy.pages,
+    *access.pages,
     path("api/v1/", include("thermo_platform.api_urls")),
     path("admin/", admin.site.urls),
 ]

@@ -4,7 +4,9 @@ from typing import Any
 from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
-from rest_framework import status, viewsets
+from rest_framework import permissions, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -12,6 +14,7 @@ from compounds import filters
 from compounds.fields import as_id
 from compounds.identity.resolve import near_matches
 from compounds.models import Compound, CompoundGroup, Dataset, Group, Point, Source
+from compounds.visibility import is_curator
 
 from . import serializers
 
@@ -73,6 +76,15 @@ class DatasetViewSet(viewsets.ModelViewSet):
     queryset = Dataset.objects.with_details()
     serializer_class = serializers.DatasetSerializer
     filterset_class = filters.DatasetFilterSet
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"], permission_classes=[permissions.IsAuthenticated])
+    def publish(self, request: Request, pk: str) -> Response:
+        """Make a private dataset public, with its source and its compounds. For curators."""
+        if not is_curator(request.user):
+            raise PermissionDenied
+        Dataset.objects.filter(pk=self.get_object().pk).publish()
+        return Response(self.get_serializer(self.get_object()).data)
 
 
 class PointViewSet(viewsets.ModelViewSet):

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from django.db import connection
 
 from compounds.models import Component, Point, Source
+from compounds.visibility import public_or_own
 
 from .records import Draft, Row
 
@@ -139,7 +140,7 @@ class Matcher:
         datasets = Component.objects.filter(compound__inchikey__in=inchikeys).values("dataset")
         first = ("source", "imported", "point_count", "min_temperature", "max_temperature")
         return (
-            Component.objects.filter(dataset__in=datasets, dataset__property__in=properties)
+            Component.objects.filter(public_or_own("dataset__"), dataset__in=datasets, dataset__property__in=properties)
             .order_by("dataset_id", "position")
             .values_list(
                 "dataset", *(f"dataset__{name}" for name in first), "position", "compound__inchikey",

@@ -29,6 +29,10 @@ class Sources:
         self.rows = {row[0]: row for row in Source.objects.values_list("id", *_FIELDS)}
         for pk, doi, title, authors, _, year, _ in self.rows.values():
             self._index(pk, doi, title, authors, year)
+        # A DOI is stored once, so one that somebody holds privately is shared. Nothing else finds such a source.
+        for row in Source._base_manager.filter(owner__isnull=False).exclude(doi="").values_list("id", *_FIELDS):
+            self.rows.setdefault(row[0], row)
+            self.by_doi.setdefault(row[1], row[0])
 
     def _index(self, source: Source | int, doi: str, title: str, authors: str, year: int | None) -> None:
         if doi and doi not in self.by_doi:

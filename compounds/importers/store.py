@@ -96,18 +96,20 @@ def carry_out(plan: Plan, compounds: Sequence[Compound], record: Import) -> None
         source.save()
         changes.setdefault("completed", {}).setdefault(str(pk), {}).update(fields)
     _add_datasets(plan, record)
+    Dataset.objects.filter(imported=record).publish_references()
     _add_uncertainties(plan, changes)
 
 
 def _add_compounds(compounds: Sequence[Compound]) -> list[Compound]:
     if not compounds:
         return []
-    stored = list(Compound.objects.values_list("inchikey", "pk", "key", "cas"))
-    ids = {inchikey: pk for inchikey, pk, _, _ in stored}
-    taken = {text for row in stored for text in row[2:]} | set(Alias.objects.values_list("key", flat=True))
+    ids = dict(Compound._base_manager.values_list("inchikey", "pk"))
+    taken = {text for row in Compound.objects.values_list("key", "cas") for text in row} | set(
+        Alias.objects.values_list("key", flat=True)
+    )
     new = []
     for compound in compounds:
-        if compound.inchikey in ids:  # another import added it meanwhile
+        if compound.inchikey in ids:  # another import added it meanwhile, or somebody holds it privately
             compound.pk, compound._state.adding = ids[compound.inchikey], False
             continue
         if compound.key in taken:  # or else a name that works today would become ambiguous

@@ -10,6 +10,7 @@ from django.urls import reverse
 from compounds.identity.names import atoms_of, isomer_stem, name_key
 from compounds.identity.shorthand import abbreviations
 from compounds.identity.structure import MAX_LENGTH, NO_STRUCTURE, Structure, StructureError, find_ions, parse_structure
+from compounds.visibility import VisibleManager, of_compound, owner_field
 
 from .tracked import Tracked
 from .validators import cas_number, finite, positive
@@ -58,6 +59,10 @@ class Compound(Named):
     acentric_factor = models.FloatField(null=True, blank=True, validators=[finite])
     melting_temperature = _constant("K")
     notes = models.TextField(blank=True)
+    owner = owner_field()
+
+    visible = of_compound("pk")
+    objects = VisibleManager()
 
     class Meta:
         ordering = ["name", "id"]
@@ -102,6 +107,8 @@ class Compound(Named):
             raise ValidationError({"smiles": "The structure has a net charge. Enter a salt with all its ions."})
         if twin := Compound.objects.filter(inchikey=structure.inchikey).exclude(pk=self.pk).first():
             raise ValidationError({"smiles": f"This structure is already in the catalogue as {twin}."})
+        if Compound._base_manager.filter(inchikey=structure.inchikey).exclude(pk=self.pk).exists():
+            raise ValidationError({"smiles": "This structure cannot be added here. Import data on it instead."})
         only_data = stored and all(row._meta.app_label == "compounds" for row in stored.protected_by())
         if stored and only_data and not stored.has_structure:
             self.notes = self.notes.replace(NO_STRUCTURE_NOTE, "")
@@ -143,6 +150,9 @@ class Alias(Named):
     """Another name. One name may belong to several compounds; it is then ambiguous."""
 
     compound = models.ForeignKey(Compound, models.CASCADE, related_name="aliases")
+
+    visible = of_compound()
+    objects = VisibleManager()
 
     class Meta:
         ordering = ["id"]

@@ -11,6 +11,7 @@ from django.db import models, transaction
 from django.urls import reverse
 
 from compounds.properties import PROPERTIES, Property, property_choices
+from compounds.visibility import VisibleManager, of_dataset, own_row, owner_field
 
 from .compound import Compound
 from .imports import Import
@@ -47,6 +48,21 @@ class DatasetQuerySet(models.QuerySet["Dataset"]):
         for compound in compounds:
             found = found.filter(components__compound=compound.pk) if compound.pk else found.none()
         return found
+
+    def publish_references(self) -> None:
+        """A public dataset never refers to a private source or compound."""
+        public = self.filter(owner=None)
+        Source._base_manager.filter(owner__isnull=False, datasets__in=public).update(owner=None)
+        Compound._base_manager.filter(owner__isnull=False, components__dataset__in=public).update(owner=None)
+
+    def publish(self) -> int:
+        """Make the private ones public, and return how many. Each one's history records who did it."""
+        with transaction.atomic():
+            private = list(self.filter(owner__isnull=False))
+            for dataset in private:
+                dataset.owner, dataset._change_reason = None, "Published"
+                dataset.save(update_fields=["owner"])
+        return len(private)
 
     def experimental(self) -> "DatasetQuerySet":
         return self.filter(kind=Dataset.Kind.MEASURED).exclude(grade=Dataset.Grade.REJECTED)
@@ -102,7 +118,10 @@ class Dataset(Tracked):
         max_length=16, editable=False, help_text="A digest of everything that a fit reads from the dataset."
     )
 
-    objects = DatasetQuerySet.as_manager()
+    owner = owner_field()
+
+    visible = own_row()
+    objects = VisibleManager.from_queryset(DatasetQuerySet)()
 
     class Meta:
         ordering = ["id"]
@@ -191,6 +210,7 @@ class Dataset(Tracked):
             )
             summary = {name: getattr(stored, name) for name in SUMMARY_FIELDS}
             Dataset.objects.filter(pk=self.pk).update(**summary)
+            Dataset.objects.filter(pk=self.pk).publish_references()
         self.__dict__.update(summary)
 
 
@@ -200,6 +220,9 @@ class Component(Tracked):
     dataset = models.ForeignKey(Dataset, models.CASCADE, related_name="components")
     compound = models.ForeignKey(Compound, models.PROTECT, related_name="components")
     position = models.PositiveSmallIntegerField(default=0)
+
+    visible = of_dataset()
+    objects = VisibleManager()
 
     class Meta:
         ordering = ["position"]

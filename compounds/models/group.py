@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from compounds.identity.groups import SCHEMES, count_matches, pattern
 from compounds.identity.structure import StructureError
+from compounds.visibility import VisibleManager, of_compound
 
 from .compound import Compound
 from .tracked import Tracked
@@ -32,8 +33,8 @@ class Group(Tracked):
         return f"{self.label} ({self.name})"
 
     def refresh_derived(self) -> None:
-        self.compound_counts.all().delete()
-        CompoundGroup.objects.bulk_create(CompoundGroup.find(Compound.objects.only("smiles"), [self]))
+        CompoundGroup._base_manager.filter(group=self).delete()
+        CompoundGroup.objects.bulk_create(CompoundGroup.find(Compound._base_manager.only("smiles"), [self]))
 
     def get_absolute_url(self) -> str:
         return reverse("group", args=[self.pk])
@@ -67,6 +68,9 @@ class CompoundGroup(models.Model):
     compound = models.ForeignKey(Compound, models.CASCADE, related_name="group_counts")
     group = models.ForeignKey(Group, models.CASCADE, related_name="compound_counts")
     count = models.PositiveSmallIntegerField()
+
+    visible = of_compound()
+    objects = VisibleManager()
 
     class Meta:
         ordering = ["group_id"]

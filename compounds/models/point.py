@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 
 from compounds.units import UnitError, unit_of
+from compounds.visibility import VisibleManager, of_dataset
 
 from .dataset import Dataset
 from .tracked import Tracked, record_in_bulk
@@ -87,7 +88,8 @@ class Point(Tracked):
         null=True, editable=False, help_text="What else fixes the state, such as a density or a frequency."
     )
 
-    objects = PointQuerySet.as_manager()
+    visible = of_dataset()
+    objects = VisibleManager.from_queryset(PointQuerySet)()
 
     class Meta:
         ordering = ["id"]

@@ -9,6 +9,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
+from compounds.visibility import VisibleManager, of_source, owner_field
+
 from .tracked import Tracked
 
 
@@ -28,6 +30,10 @@ class Source(Tracked):
         null=True, blank=True, validators=[MinValueValidator(1600), MaxValueValidator(2200)]
     )
     notes = models.TextField(blank=True)
+    owner = owner_field()
+
+    visible = of_source("pk")
+    objects = VisibleManager()
 
     class Meta:
         ordering = ["id"]
@@ -58,5 +64,5 @@ class Source(Tracked):
             raise ValidationError({"title": "Give a DOI or a title."})
         if self.doi and not re.fullmatch(r"10\.\d{4,9}/\S+", self.doi):
             raise ValidationError({"doi": "Not a DOI such as 10.1016/j.jct.2008.01.006."})
-        if self.doi and Source.objects.filter(doi=self.doi).exclude(pk=self.pk).exists():
+        if self.doi and Source._base_manager.filter(doi=self.doi).exclude(pk=self.pk).exists():
             raise ValidationError({"doi": "A source with this DOI already exists."})

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from .gas_corpus import GASES, HYDROGEN_FRACTION, Measured, read_corpus
-from .identifiers import CONSTANTS, _constant
+from .identifiers import CONSTANTS, tabulated_constant
 
 Floats = NDArray[np.float64]
 FILE = Path(__file__).with_suffix(".json")
@@ -113,7 +113,7 @@ def build(corpus: Path) -> dict[str, Any]:
             datasets.append(_diffusion(measured))
         elif (measured.gases, measured.property) == (("CO",), "viscosity"):
             datasets.append(_carbon_monoxide(measured))
-    constants = {name: float(_constant(str(HYDROGEN["cas"]), *recipe)) for name, recipe in CONSTANTS.items()}
+    constants = {name: float(tabulated_constant(str(HYDROGEN["cas"]), *recipe)) for name, recipe in CONSTANTS.items()}
     return {"compounds": [HYDROGEN | constants], "datasets": datasets}
 
 

@@ -30,7 +30,7 @@ CONSTANTS = {
 }
 
 
-def _constant(cas: str, function: str, sources: tuple[str, ...]) -> str:
+def tabulated_constant(cas: str, function: str, sources: tuple[str, ...]) -> str:
     available = getattr(chemicals, f"{function}_methods")(cas) if cas else []
     source = next((source for source in sources if source in available), None)
     return f"{getattr(chemicals, function)(cas, method=source):.6g}" if source else ""
@@ -49,7 +49,7 @@ def main() -> None:
             entry = entries.get(key)
             cas = CAS_CORRECTIONS.get(key) or (entry.cas if entry else "")
             if entry or cas:
-                constants = [_constant(cas, *recipe) for recipe in CONSTANTS.values()]
+                constants = [tabulated_constant(cas, *recipe) for recipe in CONSTANTS.values()]
                 writer.writerow([key, cas, *constants, "|".join(entry.names if entry else ())])
 
 

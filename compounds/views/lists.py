@@ -11,7 +11,7 @@ from django.views.decorators.cache import cache_control
 from compounds.filters import CompoundFilterSet, DatasetFilterSet
 from compounds.identity.drawing import structure_svg
 from compounds.identity.resolve import AmbiguousError
-from compounds.models import Component, Compound, Dataset, Group, Source
+from compounds.models import Component, Compound, CompoundGroup, Dataset, Group, Source
 
 PAGE_SIZE = 50
 
@@ -61,7 +61,10 @@ def dataset_list(request: HttpRequest) -> HttpResponse:
 
 
 def group_list(request: HttpRequest) -> HttpResponse:
-    groups = Group.objects.annotate(compounds=Count("compound_counts")).order_by("id")
+    counts = dict(CompoundGroup.objects.values_list("group").annotate(Count("pk")).order_by())
+    groups = list(Group.objects.all())
+    for group in groups:
+        group.compounds = counts.get(group.pk, 0)  # type: ignore[attr-defined]
     return render(request, "compounds/group_list.html", {"groups": groups})
 
 

@@ -18,7 +18,7 @@ from models_eos.services.predict import nullable, summarize_set
 
 from .requests import OneOrMany, StrictSerializer
 from .serializers import SetBriefSerializer
-from .views import BAD_REQUEST, PublicViewSet
+from .views import BAD_REQUEST, OptionalToken, PublicViewSet
 
 
 class ExcessRequestSerializer(StrictSerializer):
@@ -94,7 +94,7 @@ def _in_si(quantity: Property, text: str) -> float:
 class ExcessViewSet(PublicViewSet):
     """Excess volume, energy and enthalpy from mgma, with partial molar volumes and crossings. Nothing is stored."""
 
-    authentication_classes: list[Any] = []
+    authentication_classes = [OptionalToken]
     pagination_class = None
     serializer_class = ExcessRequestSerializer
 

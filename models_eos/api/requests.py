@@ -154,6 +154,11 @@ class NewFitSerializer(DatasetChoiceSerializer):
     pressure_range = _limits("Pa")
     mole_fraction = serializers.FloatField(required=False, help_text="Fit this one composition only.")
     mole_fraction_of = serializers.CharField(required=False, help_text="By default, the first compound named.")
+    fixed = serializers.DictField(
+        child=serializers.FloatField(allow_null=True), required=False, help_text="Constants to hold; null as they are."
+    )
+    screened = serializers.BooleanField(required=False, help_text="Weigh doubtful points down. True by default.")
+    background = serializers.BooleanField(default=False, help_text="Answer at once, with 202 and the job.")
     make_default = serializers.BooleanField(default=False, help_text="Needs the permission to change default sets.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -166,3 +171,14 @@ class NewFitSerializer(DatasetChoiceSerializer):
             return {int(pk): weight for pk, weight in weights.items()}
         except ValueError:
             raise serializers.ValidationError("The keys must be dataset ids.") from None
+
+
+class NewJobSerializer(StrictSerializer):
+    kind = serializers.ChoiceField(
+        ["refit", "assess"], help_text="Refit the default sets, or update the accuracy page."
+    )
+    models = OneOrMany(
+        child=serializers.CharField(), default=list, max_length=50, help_text="To refit; by default all."
+    )
+    stale = serializers.BooleanField(default=False, help_text="Refit only the sets whose data were edited.")
+    make_default = serializers.BooleanField(default=False, help_text="Make the refitted sets the defaults.")

@@ -53,7 +53,7 @@ class ParameterSetSerializer(SetBriefSerializer):
     class Meta(SetBriefSerializer.Meta):
         fields = [
             *SetBriefSerializer.Meta.fields,
-            *("components", "is_default", "parameters", "notes", "fit", "statistics", "created"),
+            *("components", "is_default", "parameters", "notes", "fit", "statistics", "created", "owner"),
         ]
 
 

@@ -3,20 +3,28 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
+from django.urls import reverse
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework import permissions, status, viewsets
-from rest_framework.exceptions import PermissionDenied
+from rest_framework.authentication import TokenAuthentication
+from rest_framework.decorators import action
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compounds.api.views import LookupByIdOrKey, by_id_or
 from models_eos import filters
+from models_eos.jobs.assessing import submit_assessment
+from models_eos.jobs.fitting import submit_fit, submit_refit
+from models_eos.jobs.queue import cancel
 from models_eos.models import Fit, Job, ParameterSet
 from models_eos.models.fit import with_staleness
 from models_eos.physics import MODELS
 from models_eos.services.compare import compare
 from models_eos.services.fit import FitOptions, fit
 from models_eos.services.predict import predict, summarize_set
+from models_eos.services.records import make_default
 from models_eos.services.systems import select_datasets
 
 from . import requests, serializers
@@ -41,6 +49,35 @@ def _choice(data: dict[str, Any]) -> dict[str, Any]:
     """Take the fields that choose datasets out of a request."""
     fields = {"datasets": "ids", "compound": "components", "source": "source", "property": "property"}
     return {argument: data.pop(name) for name, argument in fields.items() if name in data}
+
+
+def require_publisher(request: Request) -> None:
+    if not request.user.has_perm("models_eos.change_defaultset"):
+        raise PermissionDenied("This needs the permission to change default sets.")
+
+
+def accepted(job: Job) -> Response:
+    headers = {"Location": reverse("api:job-detail", args=[job.pk])}
+    return Response(serializers.JobSerializer(job).data, status.HTTP_202_ACCEPTED, headers=headers)
+
+
+class OptionalToken(TokenAuthentication):
+    """For routes that anyone may use: a token lets its owner pin a private set, and a bad one is no error."""
+
+    def authenticate(self, request: Request) -> Any:
+        try:
+            found = super().authenticate(request)
+        except AuthenticationFailed:
+            found = None
+        # A browser's session counts too. These routes change nothing, so they need no CSRF check.
+        return found or (request._request.user, None)
+
+
+class OptionalTokenScheme(OpenApiAuthenticationExtension):
+    target_class, name, priority = OptionalToken, "optionalToken", 1
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "Token KEY"}
 
 
 class PublicViewSet(viewsets.GenericViewSet):
@@ -83,7 +120,7 @@ class ModelViewSet(PublicViewSet):
 class PredictViewSet(PublicViewSet):
     """Properties at one state or many. Nothing is stored."""
 
-    authentication_classes: list[Any] = []
+    authentication_classes = [OptionalToken]
     pagination_class = None
     serializer_class = requests.PredictSerializer
 
@@ -151,6 +188,18 @@ class ParameterSetViewSet(LookupByIdOrKey, viewsets.ReadOnlyModelViewSet):
     key_field = "key"
     lookup_value_regex = r"[-\w]+"
 
+    @extend_schema(
+        request=None,
+        parameters=[OpenApiParameter("id", str, "path")],
+        responses={200: serializers.ParameterSetSerializer, 400: BAD_REQUEST},
+    )
+    @action(detail=True, methods=["post"], permission_classes=[permissions.IsAuthenticated])
+    def publish(self, request: Request, pk: str) -> Response:
+        """Make the set public, and the default. For curators. The data that it was fitted to must be public."""
+        require_publisher(request)
+        make_default(self.get_object())
+        return Response(self.get_serializer(self.get_object()).data)
+
 
 class FitViewSet(viewsets.ReadOnlyModelViewSet):
     """Regressions, each with its datasets, covariance and residuals."""
@@ -159,26 +208,50 @@ class FitViewSet(viewsets.ReadOnlyModelViewSet):
     serializer_class = serializers.FitSerializer
     filterset_class = filters.FitFilterSet
 
-    @extend_schema(request=requests.NewFitSerializer, responses={201: serializers.FitSerializer, 400: BAD_REQUEST})
+    @extend_schema(
+        request=requests.NewFitSerializer,
+        responses={201: serializers.FitSerializer, 202: serializers.JobSerializer, 400: BAD_REQUEST},
+    )
     def create(self, request: Any) -> Response:
         data = validated(requests.NewFitSerializer, request.data)
         model, name, as_default = data.pop("model"), data.pop("name", ""), data.pop("make_default")
-        if as_default and not request.user.has_perm("models_eos.change_defaultset"):
-            raise PermissionDenied("make_default needs the permission to change default sets.")
+        background = data.pop("background") or "respond-async" in request.headers.get("Prefer", "")
+        if as_default:
+            require_publisher(request)
         datasets = select_datasets(model, for_fit=True, **_choice(data))
-        stored = fit(model, datasets, FitOptions(**data), name=name, user=request.user, as_default=as_default)
+        about = {"name": name, "user": request.user, "as_default": as_default}
+        if background:
+            return accepted(submit_fit(model, datasets, FitOptions(**data), **about))
+        stored = fit(model, datasets, FitOptions(**data), **about)
         return Response(self.get_serializer(stored.fit).data, status.HTTP_201_CREATED)
 
 
 class JobViewSet(viewsets.ReadOnlyModelViewSet):
-    """Your own requests to fit, each with its outcome. Those who may view jobs see everyone's."""
+    """Your own jobs, each with its progress or its outcome. Curators see everyone's."""
 
     queryset = Job.objects.all()
     serializer_class = serializers.JobSerializer
     filterset_class = filters.JobFilterSet
+    permission_classes = [permissions.IsAuthenticatedOrReadOnly]
 
     def get_queryset(self) -> QuerySet[Job]:
-        jobs, user = super().get_queryset(), self.request.user
-        if user.has_perm("models_eos.view_job"):
-            return jobs
-        return jobs.filter(created_by=user) if user.is_authenticated else jobs.none()
+        return Job.objects.visible_to(self.request.user)
+
+    @extend_schema(request=requests.NewJobSerializer, responses={202: serializers.JobSerializer, 400: BAD_REQUEST})
+    def create(self, request: Request) -> Response:
+        """Start one of the curators' jobs. Fits and imports have routes of their own."""
+        require_publisher(request)
+        data = validated(requests.NewJobSerializer, request.data)
+        if data["kind"] == "assess":
+            return accepted(submit_assessment(request.user))
+        return accepted(
+            submit_refit(data["models"], stale=data["stale"], as_default=data["make_default"], user=request.user)
+        )
+
+    @extend_schema(request=None, responses={200: serializers.JobSerializer, 409: dict})
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, pk: str) -> Response:
+        """409 if it has ended already."""
+        if not cancel(job := self.get_object()):
+            return Response({"detail": f"The job has ended: it {job.status}."}, status.HTTP_409_CONFLICT)
+        return Response(self.get_serializer(job).data)

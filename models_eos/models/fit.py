@@ -7,8 +7,9 @@ from django.conf import settings
 from django.db import models
 
 from compounds.models import Dataset
+from compounds.visibility import VisibleManager, own_row, owner_field
 
-from .immutable import Immutable
+from .immutable import Immutable, ImmutableQuerySet
 
 
 class Fit(Immutable):
@@ -22,6 +23,10 @@ class Fit(Immutable):
     excluded = models.PositiveIntegerField(default=0, help_text="Points outside the model's domain or the limits.")
     created = models.DateTimeField(auto_now_add=True)
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    owner = owner_field()
+
+    visible = own_row()
+    objects = VisibleManager.from_queryset(ImmutableQuerySet)()  # type: ignore[misc]
 
     class Meta:
         ordering = ["-id"]

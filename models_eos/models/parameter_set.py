@@ -7,6 +7,7 @@ from django.db import models
 from django.urls import reverse
 
 from compounds.models import Compound
+from compounds.visibility import VisibleManager, own_row, owner_field
 from models_eos.physics import MODELS, Model
 
 from .fit import Fit, with_staleness
@@ -34,6 +35,7 @@ class ParameterSet(Immutable):
         PUBLISHED = "published"
         SHIPPED = "shipped_fit", "Fitted by Thermo Platform"
         USER = "user_fit", "Fitted on this site"
+        IMPORTED = "imported"
 
     key = models.SlugField(max_length=120, unique=True, help_text="The same in every installation that has the set.")
     model = models.CharField(max_length=40)
@@ -46,8 +48,10 @@ class ParameterSet(Immutable):
     notes = models.TextField(blank=True)
     fit = models.OneToOneField(Fit, models.PROTECT, null=True, blank=True, related_name="parameter_set")
     created = models.DateTimeField(auto_now_add=True)
+    owner = owner_field()
 
-    objects = ParameterSetQuerySet.as_manager()  # type: ignore[misc]
+    visible = own_row()
+    objects = VisibleManager.from_queryset(ParameterSetQuerySet)()  # type: ignore[misc]
 
     class Meta:
         ordering = ["id"]

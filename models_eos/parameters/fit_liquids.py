@@ -21,8 +21,9 @@ from .files import FOLDER, read_sets
 from .shipping import Report, as_shipped, starter_datasets
 
 FITTED_MODELS = ("lir", "mlir", "tait")
-# The data are unscreened, so an outlier or one very large paper must not steer a fit.
-OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=0.2)
+# The loss and the weighting keep an outlier or one very large paper from steering a fit. The screening's weights would
+# move these sets by little, and would change the keys that users have pinned.
+OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=0.2, screened=False)
 MIN_POINTS = 12
 WORST_MIXTURE_AAD = 1.0  # %
 LEAST_EXPANSIVITY = -1e-4  # 1/K: water reaches -0.7e-4 at its melting point

@@ -22,9 +22,11 @@ from models_eos.services.systems import describe_component
 from models_eos.studies.mixtures import LEAST_AAD, SALT_IN_METHANOL, SYSTEMS, measured_compositions
 
 from .corpus import Table, read_tables, salt_in_methanol
-from .fit_liquids import OPTIONS, check_sound, compressed_liquids, shipped_fit
+from .fit_liquids import OPTIONS as UNSCREENED
+from .fit_liquids import check_sound, compressed_liquids, shipped_fit
 from .shipping import Report, as_shipped, shared_fit, starter_datasets
 
+OPTIONS = replace(UNSCREENED, screened=True)
 CALORIC_TABLES = ("heat_capacity", "speed_of_sound", "ionic_liquid_heat_capacity", "ionic_liquid_speed_of_sound")
 DENSITY_COST = 0.03  # %: the most that the AAD in density may rise when caloric data join a fit
 WATER = "XLYOFNOQVPJJNP-UHFFFAOYSA-N"
@@ -65,7 +67,7 @@ def _with_caloric(model: type[Model], plain: SetRecord, datasets: list[Dataset],
 def _pure_sets(report: Report, corpus: Path, progress: bool) -> None:
     for compound, datasets in tqdm(list(compressed_liquids()), "Pure MGMA", unit="", disable=not progress):
         with _attempt(report, "mgma", compound.name) as sets:
-            sets.append(plain := shipped_fit(Mgma.id, datasets))
+            sets.append(plain := shipped_fit(Mgma.id, datasets, OPTIONS))
             if caloric := _with_caloric(Mgma, plain, datasets, corpus):
                 sets[-1] = caloric
         if any((compound.inchikey,) in read_tables(corpus, name) for name in CALORIC_TABLES):
@@ -85,7 +87,7 @@ def _binary_sets(report: Report, corpus: Path, progress: bool) -> None:
                         with _attempt(report, "mgma", f"{dataset.system_name} at {x:g}"):
                             record = compute_fit(Mgma.id, [dataset], replace(LEAST_AAD, mole_fraction=x))
                             sets.append(as_shipped(record, [dataset]))
-            sets.append(shipped_fit(Mgma.id, datasets))
+            sets.append(shipped_fit(Mgma.id, datasets, OPTIONS))
 
     pair, table = [resolve(name) for name in SALT_IN_METHANOL], salt_in_methanol(corpus)
     data = table.observations([describe_component(compound, Mgma) for compound in pair])

@@ -25,7 +25,7 @@ from models_eos.studies.ionic_liquids import LIQUIDS
 from .corpus import read_tables
 from .shipping import Report, as_shipped, shared_fit, starter_datasets
 
-# The data are unscreened. The scale is in per cent of density; HelmholtzModel.fit_scales has the other properties'.
+# The scale is in per cent of density; HelmholtzModel.fit_scales has the other properties'.
 OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=1.0)
 IONIC_TABLES = ("ionic_liquid_heat_capacity", "ionic_liquid_speed_of_sound")
 IONIC_TEMPERATURES = (273.0, 425.0)  # K: the tables run from the crystal at 5 K to where the liquids decompose

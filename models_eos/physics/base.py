@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .assembly import Finder, MissingParametersError
 from .errors import InputError
-from .observations import FitStart, Observations, Regression
+from .observations import FitStart, Fixed, Observations, Regression
 from .result import Result
 from .states import States, make_states
 from .types import Floats, Mask, Spec
@@ -55,6 +55,8 @@ class Model(ABC):
     """Other models whose sets `assemble` may ask for."""
     draws_for: ClassVar[tuple[str, ...]] = ()
     """If not empty, only these properties need the other models' sets."""
+    fittable: ClassVar[bool] = True
+    """Whether it can be fitted to chosen datasets."""
     fit_scales: ClassVar[dict[str, float]] = {}
     """A fit divides each property's deviations by this, 1 if absent, to set several properties side by side."""
 
@@ -147,6 +149,11 @@ class Model(ABC):
         return []
 
     @classmethod
+    def fixable(cls, components: int) -> dict[str, Parameter]:
+        """The constants that a user may hold in a fit to so many compounds."""
+        return cls.parameters if components == 1 or cls.universal else {}
+
+    @classmethod
     def fit_properties(cls, present: Collection[str], components: int) -> Collection[str]:
         """Those that a fit can use, when the data hold these. It leaves out, and counts, the others."""
         return present
@@ -168,7 +175,7 @@ class Model(ABC):
 
     @classmethod
     def own_fit(
-        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
     ) -> Regression | None:
         """The whole fit, for a model whose method is more than one regression from `fit_start`."""
         return None

@@ -53,6 +53,10 @@ class Cubic(PairwiseModel):
         return component
 
     @classmethod
+    def fixable(cls, components: int) -> dict[str, Parameter]:
+        return {}
+
+    @classmethod
     def assemble_pure(cls, component: Spec, find: Finder) -> Spec:
         return {"model": cls.id, "components": [component]}
 

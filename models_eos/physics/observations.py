@@ -1,13 +1,17 @@
 """Measurements in the form that a regression takes, the starting point that a model offers, and the outcome."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from .errors import InputError
 from .states import States
 from .types import Floats, Mask, Spec
+
+Fixed = Mapping[str, float | None]
+"""Constants that a fit must hold, by name. None leaves one at its first guess."""
 
 COLUMNS = ("temperature", "pressure", "mole_fractions", "value", "weight")
 
@@ -57,6 +61,14 @@ class FitStart:
     plausible: dict[str, tuple[float, float]] = field(default_factory=dict)
     tolerance: float = 1e-10  # the search ends when the loss falls by less than this fraction
     max_steps: int = 500
+
+    def holding(self, fixed: Fixed) -> "FitStart":
+        values = {name: value for name, value in fixed.items() if value is not None}
+        spec = self.spec | {"components": [self.spec["components"][0] | values]} if values else self.spec
+        free = {path: size for path, size in self.free.items() if path.rpartition(".")[2] not in fixed}
+        if not free:
+            raise InputError("fixed", "Every constant that these data determine is held, so there is nothing to fit.")
+        return replace(self, spec=spec, free=free)
 
 
 @dataclass(frozen=True)

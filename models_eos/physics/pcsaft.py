@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .base import Parameter
 from .errors import InputError
 from .helmholtz.mixing import PairwiseModel
-from .observations import Observations, Regression
+from .observations import Fixed, Observations, Regression
 from .types import Spec
 
 if TYPE_CHECKING:
@@ -110,8 +110,8 @@ class PcSaft(PairwiseModel):
 
     @classmethod
     def own_fit(
-        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
     ) -> Regression | None:
         from .pcsaft_fit import fit_pure
 
-        return fit_pure(cls, data, loss, loss_scale) if len(data[0].components) == 1 else None
+        return fit_pure(cls, data, loss, loss_scale, fixed) if len(data[0].components) == 1 else None

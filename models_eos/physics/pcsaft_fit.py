@@ -9,7 +9,7 @@ from .base import Model
 from .errors import InputError
 from .ideal_gas import ideal_gas_of
 from .liquid import DENSITIES, molar_density
-from .observations import FitStart, Observations, Regression
+from .observations import FitStart, Fixed, Observations, Regression
 from .paths import get_value
 from .regression import regress_from
 from .types import Spec
@@ -113,21 +113,26 @@ def _saturation_range(data: Sequence[Observations], found: Regression) -> list[f
     return [float(t.min()), float(t.max())] if len(t) else []
 
 
-def fit_pure(model: type[Model], data: Sequence[Observations], loss: str, loss_scale: float) -> Regression:
+def fit_pure(
+    model: type[Model], data: Sequence[Observations], loss: str, loss_scale: float, fixed: Fixed
+) -> Regression:
     """The first rung of the ladder whose constants are all plausible and well determined."""
     component = data[0].components[0]
     if not any(part.property in (*DENSITIES, "second_virial") for part in data):
         raise InputError("datasets", f"{model.id} needs densities: other properties leave the segment size open.")
-    guess = first_guess(component)
+    values = {name: value for name, value in fixed.items() if value is not None}
+    guess = first_guess(component) | values
     if ideal_gas := ideal_gas_of(component):
         guess["ideal_gas"] = ideal_gas
 
     doubts: list[str] = []
-    rungs = list(_ladder(guess))
+    rungs = [free for rung in _ladder(guess) if (free := [name for name in rung if name not in fixed])]
+    if not rungs:
+        raise InputError("fixed", "Every constant is held, so there is nothing to fit.")
     while rungs:
         free = rungs.pop(0)
         with np.errstate(all="ignore"):
-            start = _settle(model, guess, data)
+            start = _settle(model, guess, data) | values
         sizes = {f"components.0.{name}": start[name] for name in free}
         # A search that needs more steps than this is drifting along a valley, and the next rung will do better.
         trial = FitStart({"model": model.id, "components": [start]}, sizes, tolerance=1e-6, max_steps=80)
@@ -142,7 +147,9 @@ def fit_pure(model: type[Model], data: Sequence[Observations], loss: str, loss_s
             found.spec["components"][0]["saturation_range"] = _saturation_range(data, found)
             return replace(found, notes=[f"Held: {held}.{why}"] if held else [])
         doubts.append(doubt)
-        if get_value(found.spec, "components.0.m") < 1 and len(free) > 1:  # a single sphere: free the rest again
+        if (
+            get_value(found.spec, "components.0.m") < 1 and "m" in free and len(free) > 1
+        ):  # a single sphere: free the rest again
             guess["m"] = 1.0
             rungs = [rung[1:] for rung in (free, *rungs) if rung[0] == "m" and rung[1:]]
     raise InputError("datasets", f"These data do not determine {model.id} constants: {doubts[-1]}.")

@@ -12,11 +12,11 @@ from typing import ClassVar
 import numpy as np
 
 from .assembly import Finder, PairSet
-from .base import Model, Table
+from .base import Model, Parameter, Table
 from .errors import InputError
 from .intervals import COVERAGE_FACTOR, Uncertain, principal_axes
 from .liquid import isotherms
-from .observations import FitStart, Observations, Regression
+from .observations import FitStart, Fixed, Observations, Regression
 from .regression import scatter_of
 from .result import LIQUID, Result
 from .reweighted import reweighted_fit
@@ -113,19 +113,26 @@ class RedlichKister(PairSet, Model):
         return tables
 
     @classmethod
+    def fixable(cls, components: int) -> dict[str, Parameter]:
+        return {"order": Parameter("the most powers of x")}
+
+    @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
         raise InputError("model", f"{cls.id} is linear in its constants, and needs no first guess.")
 
     @classmethod
-    def own_fit(cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float) -> Regression:
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
+    ) -> Regression:
         from scipy.linalg import block_diag
 
+        most = int(np.clip(fixed.get("order") or MAX_ORDER, 1, MAX_ORDER))
         series, free, blocks, notes, scatters = {}, [], [], [], []
         deviations: dict[int, Floats] = {}
         for name in dict.fromkeys(part.property for part in data):
             places = [index for index, part in enumerate(data) if part.property == name]
             joined, scale = Observations.join([data[index] for index in places]), cls.fit_scales[name]
-            series[name], covariance, found = _fit_series(joined, scale, loss, loss_scale)
+            series[name], covariance, found = _fit_series(joined, most, scale, loss, loss_scale)
             order, terms = np.shape(series[name]["coefficients"])
             free += [f"series.{name}.coefficients.{k}.{j}" for k in range(order) for j in range(terms)]
             blocks.append(covariance)
@@ -141,7 +148,9 @@ class RedlichKister(PairSet, Model):
         )
 
 
-def _fit_series(data: Observations, scale: float, loss: str, loss_scale: float) -> tuple[Spec, Floats, Floats]:
+def _fit_series(
+    data: Observations, most: int, scale: float, loss: str, loss_scale: float
+) -> tuple[Spec, Floats, Floats]:
     t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
     mixed = (x > 0) & (x < 1)
     if (points := int(mixed.sum())) < 2:
@@ -153,7 +162,7 @@ def _fit_series(data: Observations, scale: float, loss: str, loss_scale: float) 
     series: Spec = {"temperature": round(float(t.min() + t.max()) / 2, 2), "pressure": float(p.min())}
     best = None
     for count in range(1, len(wanted) + 1):
-        for order in range(1, min(MAX_ORDER, max(points // (2 * count), 1), len(np.unique(x[mixed].round(2)))) + 1):
+        for order in range(1, min(most, max(points // (2 * count), 1), len(np.unique(x[mixed].round(2)))) + 1):
             design = _design(series | {"terms": wanted[:count]}, order, t, p, x) * np.sqrt(data.weight)[:, None]
             sizes = np.linalg.norm(design, axis=0)
             if not sizes.all() or np.linalg.cond(design / sizes) > 1e6 or order * count >= points:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from .base import Model
+from .checkpoint import checkpoint
 from .errors import InputError
 from .liquid import DENSITIES
-from .observations import FitStart, Observations, Regression
+from .observations import FitStart, Fixed, Observations, Regression
 from .paths import get_value, with_values
 from .statistics import deviation
 from .types import Floats, Mask, Spec
@@ -35,14 +35,15 @@ def regress(
     current: Spec | None = None,
     loss: str = "linear",
     loss_scale: float = 0.1,
+    fixed: Fixed | None = None,
 ) -> Regression:
     """Minimise sum(weight * loss((deviation/loss_scale)^2)), with deviations in %."""
     if loss not in LOSSES:
         raise InputError("loss", f"Unknown loss {loss!r}. Choose from {', '.join(LOSSES)}.")
     if not (np.isfinite(loss_scale) and loss_scale > 0):
         raise InputError("loss_scale", "Must be a positive number.")
-    return model.own_fit(data, current, loss, loss_scale) or regress_from(
-        model, data, model.fit_start(data, current), loss, loss_scale
+    return model.own_fit(data, current, loss, loss_scale, fixed or {}) or regress_from(
+        model, data, model.fit_start(data, current).holding(fixed or {}), loss, loss_scale
     )
 
 
@@ -68,6 +69,8 @@ def regress_from(
 def _minimise(
     model: type[Model], data: Sequence[Observations], start: FitStart, loss: str, loss_scale: float
 ) -> Regression:
+    from scipy.optimize import least_squares  # slow to load, and predicting never needs it
+
     free = list(start.free)
     weight = np.concatenate([part.weight for part in data])
     weight = weight / weight.mean()
@@ -77,6 +80,7 @@ def _minimise(
     cuts = np.cumsum([len(part) for part in data])[:-1]
 
     def deviations(values: Floats) -> Floats:
+        checkpoint()
         spec = with_values(start.spec, free, values)
         try:
             return np.concatenate([_deviations(model, spec, part) for part in data]) / scales

@@ -7,15 +7,13 @@ from typing import Any
 
 import numpy as np
 from django.contrib.auth.models import User
-from django.db import transaction
-from django.utils import timezone
 
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
-from models_eos.models import DefaultSet, Job, ParameterSet
+from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Model
 from models_eos.physics.mgma.gaps import SAME_COMPOSITION
-from models_eos.physics.observations import Observations
+from models_eos.physics.observations import Fixed, Observations
 from models_eos.physics.registry import model_class
 from models_eos.physics.regression import regress
 from models_eos.physics.statistics import Statistics
@@ -23,11 +21,12 @@ from models_eos.physics.types import Floats, Spec
 
 from .compare import complete, fractions_of, normalized, phase_of
 from .quality import quality_weights
-from .records import FitRecord, SetRecord, make_default, store
+from .records import FitRecord, SetRecord, check_public
 from .selection import Selector
 from .systems import describe_component, resolve_components
 
 WEIGHTINGS = ("equal", "balanced", "uncertainty")
+ALWAYS_RECORDED = ("weighting", "dataset_weights", "loss", "loss_scale", "temperature_range", "pressure_range")
 ESTIMATE = "estimate"
 BALANCED_POINTS = 100  # under `balanced`, no source counts for more than this many points
 
@@ -45,6 +44,13 @@ class FitOptions:
     property_weights: Mapping[str, float] = field(default_factory=dict)
     mole_fraction: float | None = None
     mole_fraction_of: str = ""  # the compound that it belongs to; if empty, the first of the first dataset
+    fixed: Mapping[str, float | None] = field(default_factory=dict)  # None holds a constant at its present value
+    screened: bool = True  # whether doubtful points are weighed down
+
+    def recorded(self) -> dict[str, Any]:
+        """The options that every fit stores, and of the others those that are in use. A shipped key rests on this."""
+        unused = asdict(FitOptions(screened=False))
+        return {name: value for name, value in asdict(self).items() if name in ALWAYS_RECORDED or value != unused[name]}
 
     def check(self, datasets: Sequence[Dataset]) -> None:
         if self.weighting not in WEIGHTINGS:
@@ -56,6 +62,8 @@ class FitOptions:
         for name in ("dataset_weights", "property_weights"):
             if not all(0 < weight < 1e12 for weight in getattr(self, name).values()):
                 raise InputError(name, "Each weight must be a positive number below 1e12.")
+        if not all(value is None or np.isfinite(value) for value in self.fixed.values()):
+            raise InputError("fixed", "Each value must be a finite number, or null.")
         if self.mole_fraction is not None and not 0 <= self.mole_fraction <= 1:
             raise InputError("mole_fraction", "Must lie between 0 and 1.")
         if not 1e-9 <= self.loss_scale <= 1e9:
@@ -77,27 +85,27 @@ def fit(
 ) -> ParameterSet:
     """Fit, and store the result as a new version. The attempt is logged as a Job, whatever comes of it.
 
-    The set becomes the default if that is asked for, or if the system had none.
+    The set becomes the default if that is asked for, or if it is public and the system had none.
     """
-    options = options or FitOptions()
+    from models_eos.jobs.queue import run_now  # which imports this module
+
+    job = run_now("fit", *fit_request(model, datasets, options or FitOptions(), name, as_default), user)
+    return ParameterSet._base_manager.get(fit=job.fit_id)
+
+
+def fit_request(
+    model_id: str, datasets: Sequence[Dataset], options: FitOptions, name: str, as_default: bool
+) -> tuple[str, dict[str, Any]]:
+    """The title and the request of a fit's job."""
+    model = model_class(model_id)
+    if not datasets:
+        raise InputError("datasets", "Give at least one dataset.")
     options.check(datasets)  # before the job stores them: JSON cannot hold a NaN
-    request = {"model": model, "datasets": [dataset.pk for dataset in datasets], **asdict(options)}
-    job = Job.objects.create(kind="fit", request=request, created_by=user)
-    try:
-        record = compute_fit(model, datasets, options, name=name)
-        with transaction.atomic():
-            [stored] = store([record], {str(dataset.pk): dataset.pk for dataset in datasets}, user)
-            if as_default or not DefaultSet.objects.filter(model=stored.model, system=stored.system).exists():
-                make_default(stored)
-    except BaseException as error:
-        job.status, job.error = Job.Status.FAILED, str(error) if isinstance(error, InputError) else "Interrupted."
-        raise
-    else:
-        job.status, job.fit = Job.Status.SUCCEEDED, stored.fit
-    finally:
-        job.finished = timezone.now()
-        job.save()
-    return stored
+    if as_default:
+        check_public(datasets)
+    subject = f"{len(datasets)} datasets" if model.universal else datasets[0].system_name
+    request = {"model": model.id, "datasets": [dataset.pk for dataset in datasets], **asdict(options)}
+    return f"Fit of {model.title} to {subject}", request | {"name": name, "make_default": as_default}
 
 
 def compute_fit(
@@ -126,8 +134,9 @@ def fit_observations(
     """The same, from what `observations` gives. Points graded as estimates steer the fit, but are no residuals."""
     data, used, excluded = taken
     keys = [compound.inchikey for compound in compounds]
-    current = current or _current(model, compounds)
-    found = regress(model, data, current=current, loss=options.loss, loss_scale=options.loss_scale)
+    current = current or current_parameters(model, compounds)
+    fixed = _fixed(model, options, data[0].components, current)
+    found = regress(model, data, current=current, loss=options.loss, loss_scale=options.loss_scale, fixed=fixed)
 
     parameters = found.spec
     if compounds:
@@ -149,7 +158,7 @@ def fit_observations(
         notes=" ".join(found.notes),
         fit=FitRecord(
             datasets={str(dataset.pk): dataset.fingerprint for dataset in used},
-            options=asdict(options),
+            options=options.recorded(),
             free_parameters=found.free,
             covariance=found.covariance.tolist(),
             statistics={key: asdict(Statistics.of(np.concatenate(parts))) for key, parts in residuals.items()},
@@ -159,7 +168,19 @@ def fit_observations(
     )
 
 
-def _current(model: type[Model], compounds: Sequence[Compound]) -> Spec | None:
+def _fixed(model: type[Model], options: FitOptions, components: list[Spec], current: Spec | None) -> Fixed:
+    known = model.fixable(len(components))
+    if unknown := [name for name in options.fixed if name not in known]:
+        raise InputError(
+            "fixed", f"{model.id} cannot hold {unknown[0][:40]!r}. It can hold: {', '.join(known) or 'nothing'}."
+        )
+    if model.universal and any(value is not None for value in options.fixed.values()):
+        raise InputError("fixed", f"{model.id} has several of each constant, so it holds them as they are. Give null.")
+    present = current["components"][0] if current and len(current.get("components", ())) == 1 else {}
+    return {name: present.get(name) if value is None else value for name, value in options.fixed.items()}
+
+
+def current_parameters(model: type[Model], compounds: Sequence[Compound]) -> Spec | None:
     """The parameters in use for these compounds, in their order."""
     if model.universal:
         default = ParameterSet.objects.filter(default__model=model.id, default__system="").first()
@@ -202,7 +223,7 @@ def observations(
     """The weighted points that a fit takes, the datasets that they come from, and how many were left out."""
     points = load_points(datasets)
     usable = model.fit_properties({dataset.property for dataset in datasets}, datasets[0].component_count)
-    trust = quality_weights(datasets, points)
+    trust = quality_weights(datasets, points, capped=options.weighting == "equal") if options.screened else {}
     measured: set[float] = set()
     chosen: list[tuple[Dataset, Observations]] = []
     for dataset in datasets:
@@ -215,7 +236,7 @@ def observations(
             part.pressure,
             normalized(fractions_of(part, dataset.property)[:, columns]),
             part.value,
-            _weights(model, dataset, part, options) * trust[dataset.pk],
+            _weights(model, dataset, part, options) * trust.get(dataset.pk, 1.0),
             phase_of(dataset),
             dataset.quantity.crosses_zero,
             dataset.grade,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from compounds.models import Compound
-from compounds.properties import PROPERTIES, QUANTITIES
+from compounds.properties import PREDICTED, QUANTITIES
 from compounds.units import Unit, UnitError, parse_quantity, unit_of
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Result
@@ -123,8 +123,8 @@ def predict(
     properties = list(dict.fromkeys(properties))
     if not properties:
         raise InputError("properties", "Ask for at least one property.")
-    if unknown := [name for name in properties if name not in PROPERTIES]:
-        raise InputError("properties", f"Unknown property {unknown[0]!r}. Choose from {', '.join(PROPERTIES)}.")
+    if unknown := [name for name in properties if name not in PREDICTED]:
+        raise InputError("properties", f"Unknown property {unknown[0]!r}. Choose from {', '.join(PREDICTED)}.")
     chosen_units = _units(["temperature", "pressure", *properties], units or {})
     compounds = resolve_components(components)
     selector = Selector([compounds], parameter_sets)

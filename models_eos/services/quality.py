@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
+from django.db.models import Q
 
 from compounds.arrays import Points, load_points
 from compounds.models import Component, Dataset
@@ -27,7 +28,9 @@ def screenings(datasets: Sequence[Dataset], points: dict[int, Points] | None = N
     """By id, for every measured dataset that shares its system and property with one of these."""
     subjects = {subject_of(dataset) for dataset in datasets if dataset.kind == Dataset.Kind.MEASURED}
     members: dict[tuple[int, str], set[int]] = defaultdict(set)
+    # Private data have no say on other datasets, or they would show in the weights of a public fit.
     rows = Component.objects.filter(
+        Q(dataset__owner=None) | Q(dataset__in=[dataset.pk for dataset in datasets if dataset.owner_id]),
         compound__in={pk for _, system in subjects for pk in system},
         dataset__property__in={name for name, _ in subjects},
         dataset__component_count__in={len(system) for _, system in subjects},

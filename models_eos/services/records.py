@@ -3,17 +3,19 @@
 import hashlib
 import json
 import secrets
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, NoReturn
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max
 
-from compounds.models import Compound
+from compounds.models import Compound, Dataset
+from compounds.visibility import new_owner, viewer
 from models_eos.models import DefaultSet, Fit, FitDataset, ParameterSet, SetComponent
 from models_eos.models.parameter_set import system_key
+from models_eos.physics import InputError
 from models_eos.physics.types import Spec
 
 
@@ -55,21 +57,30 @@ class SetRecord:
 
 
 def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: User | None = None) -> list[ParameterSet]:
-    """Store each record as the next version of its model and system. `dataset_ids` maps dataset names to ids."""
+    """Store each record as the next version of its model and system. `dataset_ids` maps dataset names to ids.
+
+    A contributor's sets are private, and so is any set that rests on private data or is for a private compound.
+    """
     with transaction.atomic():
         keys = {key for record in records for key in record.inchikeys}
         # The lock keeps two fits of one system from taking the same version number.
-        compounds = dict(Compound.objects.select_for_update().filter(inchikey__in=keys).values_list("inchikey", "id"))
-        earlier = ParameterSet.objects.filter(system__in={system_key(record.inchikeys) for record in records})
+        locked = Compound._base_manager.select_for_update().filter(inchikey__in=keys).order_by("id")
+        compounds = dict(locked.values_list("inchikey", "id"))
+        private = set(locked.filter(owner__isnull=False).values_list("inchikey", flat=True))
+        hidden = set(Dataset._base_manager.filter(owner__isnull=False).values_list("id", flat=True))
+        private |= {name for name, pk in dataset_ids.items() if pk in hidden}
+        earlier = ParameterSet._base_manager.filter(system__in={system_key(record.inchikeys) for record in records})
         versions = {(m, s): v for m, s, v in earlier.values_list("model", "system").annotate(Max("version")).order_by()}
 
         fits, links, sets, components = [], [], [], []
         for record in records:
-            fit = None
+            fit, owner = None, new_owner()
+            if private.intersection([*record.inchikeys, *(record.fit.datasets if record.fit else ())]):
+                owner = (viewer() or user or _nobody()).pk
             if record.fit:
                 fields = asdict(record.fit)
                 used = fields.pop("datasets")
-                fits.append(fit := Fit(model=record.model, created_by=user, **fields))
+                fits.append(fit := Fit(model=record.model, created_by=user, owner_id=owner, **fields))
                 links += [
                     FitDataset(fit=fit, dataset_id=dataset_ids[name], fingerprint=fingerprint)
                     for name, fingerprint in used.items()
@@ -83,6 +94,7 @@ def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: Us
                 system=slot[1],
                 version=versions[slot],
                 fit=fit,
+                owner_id=owner,
                 **{name: getattr(record, name) for name in ("name", "origin", "parameters", "citation", "notes")},
             )
             sets.append(stored)
@@ -97,8 +109,28 @@ def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: Us
     return sets
 
 
+def _nobody() -> NoReturn:
+    raise InputError("datasets", "A set that rests on private data needs a user to belong to.")
+
+
+def check_public(datasets: Iterable[Dataset]) -> None:
+    if private := [f"#{dataset.pk}" for dataset in datasets if dataset.owner_id]:
+        listed = ", ".join(private[:10])
+        raise InputError(
+            "make_default", f"A default is public, and this set rests on private data. Publish {listed} first."
+        )
+
+
+@transaction.atomic
 def make_default(chosen: ParameterSet) -> None:
-    """A user's choice of default, which no upgrade overrides."""
+    """A user's choice of default, which no upgrade overrides. It publishes a private set, but never private data."""
+    if chosen.owner_id:
+        if chosen.fit_id:
+            check_public(Dataset._base_manager.filter(fits=chosen.fit_id))
+        Fit._base_manager.filter(pk=chosen.fit_id or 0).update(owner=None)
+        Compound._base_manager.filter(set_components__parameter_set=chosen).update(owner=None)
+        ParameterSet._base_manager.filter(pk=chosen.pk).update(owner=None)
+        chosen.owner = None
     DefaultSet.objects.update_or_create(
         model=chosen.model, system=chosen.system, defaults={"parameter_set": chosen, "chosen": True}
     )

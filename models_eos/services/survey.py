@@ -1,4 +1,4 @@
-"""The whole catalogue screened and compared with every model, and kept up to date.
+"""The public catalogue screened and compared with every model, and kept up to date.
 
 Each finding is filed under a digest of all that it was computed from, so a change to the data, a grade or a default set
 outdates exactly the findings that it touches. Those for the starter ship as a file, and the database holds the rest.
@@ -22,6 +22,7 @@ from django.db import OperationalError, transaction
 
 from compounds.arrays import load_points
 from compounds.models import Component, Compound, Dataset
+from compounds.visibility import viewing
 from models_eos.models import DefaultSet, Finding
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError
@@ -87,6 +88,7 @@ def write_findings(subjects: Sequence[Subject], path: Path = SHIPPED) -> None:
 _latest: dict[int, list[Subject]] = {}
 
 
+@viewing(None)
 def subjects() -> list[Subject]:
     """With every finding that is still valid. The inputs are read each time, and grouped again only if they differ."""
     measured = Dataset.objects.filter(kind=Dataset.Kind.MEASURED, point_count__gt=0)
@@ -165,6 +167,7 @@ def survey(
     return Survey(found, pending)
 
 
+@viewing(None)
 def compute(subject: Subject, topics: Sequence[str]) -> dict[str, Any]:
     """Nothing, if a dataset has gone since the subject was listed."""
     stored = Dataset.objects.with_details().in_bulk(subject.datasets)

@@ -11,7 +11,8 @@ from compounds.identity.resolve import UnresolvedError
 from compounds.identity.structure import carbon_atoms
 from compounds.models import Compound, Dataset
 from compounds.properties import PROPERTIES
-from compounds.starter.identifiers import CONSTANTS, _constant
+from compounds.starter.identifiers import CONSTANTS, tabulated_constant
+from compounds.visibility import public_or_own
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.types import Spec
 
@@ -63,7 +64,7 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
 @lru_cache(maxsize=4096)
 def _tabulated(inchikey: str, cas: str) -> Spec:
     cas = cas or next((entry.cas for entry in reference().find(inchikey)), "")
-    texts = {name: _constant(cas, *recipe) for name, recipe in CONSTANTS.items()}
+    texts = {name: tabulated_constant(cas, *recipe) for name, recipe in CONSTANTS.items()}
     return {"cas": cas} | {name: float(text) for name, text in texts.items() if text}
 
 
@@ -106,8 +107,9 @@ def select_datasets(
         if for_fit:
             phases = {phase for model in models_named(model_id) for phase in model.phases}
             lacking = [name for name, root in ROOTS.items() if root not in phases]
-            found = found.experimental().exclude(phase__in=[*lacking, Dataset.Phase.SOLID])
+            found = found.experimental().filter(public_or_own()).exclude(phase__in=lacking)
         found = found.filter(property__in=[property] if property else properties, point_count__gt=0)
+        found = found.exclude(phase=Dataset.Phase.SOLID)
         if not for_fit and not property:
             held = set(found.values_list("property", flat=True).order_by().distinct())
             found = found.filter(property=next((name for name in PROPERTIES if name in held), ""))

@@ -1,6 +1,6 @@
 """The mixtures study: the source's seven systems, refitted from the stored data."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from models_eos.physics.statistics import Statistics, deviation
 from models_eos.physics.types import Floats
 from models_eos.services.fit import FitOptions, observations
 
-# With this small a scale, the loss is very nearly the absolute deviation, which is what the source reports.
-LEAST_AAD = FitOptions(loss="soft_l1", loss_scale=0.001)
+# With this small a scale, the loss is very nearly the absolute deviation, which the source reports for all points.
+LEAST_AAD = FitOptions(loss="soft_l1", loss_scale=0.001, screened=False)
 SALT_IN_METHANOL = ("[C4mim][PF6]", "methanol")
 
 
@@ -116,8 +116,7 @@ def refit(dataset: Dataset, compounds: list[Compound]) -> Refit | None:
 @lru_cache(maxsize=16)
 def _refit(dataset: Dataset, compounds: tuple[Compound, ...], fingerprint: str) -> Refit | None:
     """Some twenty fits, so they are kept until the data change."""
-    [data] = observations(Mgma, [dataset], FitOptions(), compounds)[0]
-    data = replace(data, weight=np.ones(len(data)))
+    [data] = observations(Mgma, [dataset], LEAST_AAD, compounds)[0]
     if not (whole := _fit(data, FitOptions())):
         return None
     groups, rows = compositions(data.mole_fractions[:, 0]), []

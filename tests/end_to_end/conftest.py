@@ -22,7 +22,7 @@ class Site:
         own = {"THERMO_DATA_DIR": str(self.folder), "DJANGO_SETTINGS_MODULE": "thermo_platform.settings"}
         return subprocess.Popen(
             [*MANAGE, *arguments],
-            env=os.environ | own | {"DATABASE_URL": ""} | environment,
+            env=os.environ | own | {"DATABASE_URL": "", "REDIS_URL": ""} | environment,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

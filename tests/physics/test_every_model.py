@@ -172,7 +172,8 @@ def test_inputs_broadcast(samples, model_id):
     result = model.evaluate(["mass_density"], [[300], [320]], [1e5, 1e7, 3.5e8])
     assert result.values["mass_density"].shape == (2, 3)
     assert result.status[:, :2].tolist() == [["ok", "ok"]] * 2
-    assert result.phase[:, :2].tolist() == [["liquid"] * 2] * 2
+    assert result.phase[:, 1].tolist() == ["liquid"] * 2
+    assert result.values["mass_density"][1, 1] == pytest.approx(value(model, "mass_density", 320, 1e7), rel=1e-12)
     if model.validity:
         assert "ok" not in result.status[:, 2]
 

@@ -20,10 +20,11 @@ from compounds.importers.records import Options, Reading, Refusal
 from compounds.importers.run import Report
 from compounds.models import Import
 from models_eos.api.requests import OneOrMany, PredictSerializer, StrictSerializer, predict_query
-from models_eos.api.views import BAD_REQUEST, PublicViewSet
+from models_eos.api.serializers import JobSerializer
+from models_eos.api.views import BAD_REQUEST, PublicViewSet, accepted
 from models_eos.services.predict import predict
 
-from . import feos, service
+from . import feos, job, service
 from .predictions import export_prediction
 from .selection import FILTERS, export_feos, export_search
 
@@ -48,6 +49,9 @@ class ImportRequestSerializer(StrictSerializer):
     file = serializers.ListField(child=serializers.FileField(), required=False, help_text="Files or archives.")
     text = serializers.CharField(required=False, trim_whitespace=False, help_text="The content, in place of a file.")
     dry_run = serializers.BooleanField(default=False, help_text="Store nothing, and list the points.")
+    background = serializers.BooleanField(
+        default=False, help_text="Answer at once with 202 and a job, as for a large file."
+    )
     compounds = OneOrMany(
         child=serializers.CharField(), required=False, max_length=20, help_text="Of a table, in order."
     )
@@ -93,15 +97,17 @@ class ImportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
     def get_queryset(self) -> Any:
         return service.visible_imports(self.request.user)
 
-    @extend_schema(request=ImportRequestSerializer, responses={200: dict, 201: dict, 400: BAD_REQUEST})
+    @extend_schema(
+        request=ImportRequestSerializer, responses={200: dict, 201: dict, 202: JobSerializer, 400: BAD_REQUEST}
+    )
     def create(self, request: Request) -> Response:
-        """201 if anything was stored, 200 if nothing was new or for a dry run, and 400 if a file is refused."""
+        """201 if anything was stored, 200 if nothing was, 400 if a file is refused, and 202 with a job."""
         if not request.user.has_perm(service.PERMISSION):
             raise PermissionDenied
         sent = ImportRequestSerializer(data=request.data)
         sent.is_valid(raise_exception=True)
         data = dict(sent.validated_data)
-        text, dry_run = data.pop("text", ""), data.pop("dry_run")
+        text, dry_run, background = data.pop("text", ""), data.pop("dry_run"), data.pop("background")
         files = [(file.name, file.read()) for file in data.pop("file", [])] or [service.pasted(text, request.user)]
         datasets: list[dict[str, Any]] = []
 
@@ -109,10 +115,13 @@ class ImportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, viewsets.G
             shown = dry_run and report.counts["values"] <= MAX_SHOWN_POINTS
             datasets.extend(d.as_json(points=shown) for reading in batch if not reading.refusal for d in reading.drafts)
 
+        options = Options(tuple(data.pop("compounds", ())), **data)
         try:
+            if not dry_run and (background or job.is_large(*(content for _, content in files))):
+                return accepted(job.submit_import(service.keep_upload(request.user, files), options))
             report = service.import_files(
                 chain.from_iterable(from_bytes(*file) for file in files),
-                Options(tuple(data.pop("compounds", ())), **data),
+                options,
                 name=service.import_name([name for name, _ in files]), user=request.user, dry_run=dry_run,
                 on_batch=collect,
             )  # fmt: skip

@@ -177,17 +177,17 @@ class FeosFiles:
             stored = next(
                 (found for found in known.get(system, []) if _essence(found.parameters) == _essence(spec)), None
             )
-            if stored and system in defaults:
+            if stored and (system in defaults or stored.owner_id):
                 continue
             count += 1
             if record is None:
                 continue
             if stored is None:
                 name = f"PC-SAFT for {' + '.join(compound.name for compound in item.compounds)}, imported"
-                entry = SetRecord(name, ParameterSet.Origin.PUBLISHED, keys, spec, item.citation, item.notes)
+                entry = SetRecord(name, ParameterSet.Origin.IMPORTED, keys, spec, item.citation, item.notes)
                 known.setdefault(system, []).append(stored := store([entry], {}, self.user)[0])
             record.changes.setdefault("parameter_sets", []).append(stored.pk)
-            if system not in defaults:
+            if system not in defaults and not stored.owner_id:
                 defaults[system] = stored.pk
                 DefaultSet.objects.create(model=MODEL, system=system, parameter_set=stored)
                 record.changes.setdefault("defaults", []).append(stored.pk)

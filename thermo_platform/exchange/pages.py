@@ -1,5 +1,6 @@
 """The pages of an import: upload, preview, result and undo."""
 
+from itertools import islice
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
@@ -17,13 +18,16 @@ from compounds.importers.run import Report, summarize
 from compounds.models import Dataset, Upload
 from compounds.views.lists import paginate
 from models_eos.models import ParameterSet
+from models_eos.physics import InputError
 from models_eos.views.calculator_form import CalculatorForm
 
-from . import service
+from . import job, service
 from .checks import check_context
 from .forms import OptionsForm, UploadForm
 from .predictions import export_prediction
 from .preview import Preview, by_reason
+
+PREVIEWED_FILES = 200  # of a large archive
 
 
 def upload_page(request: HttpRequest) -> HttpResponse:
@@ -58,13 +62,22 @@ def preview_page(request: HttpRequest, pk: UUID) -> HttpResponse:
             request, "exchange/no_upload.html", {"reason": "This upload has been stored, or has expired."}, status=404
         )
     form, preview = OptionsForm(request.POST if request.method == "POST" else request.GET), Preview()
-    report = Report(dry_run=True)
+    report, content, partial = Report(dry_run=True), bytes(upload.content), False
+    files, large = iter(from_bytes(upload.name, content)), job.is_large(content)
     if form.is_valid():
         try:
+            if large and "store" in request.POST:
+                return redirect(job.submit_import(upload, form.options()))
             report = service.import_files(
-                from_bytes(upload.name, bytes(upload.content)), form.options(), name=upload.name, user=request.user,
+                islice(files, PREVIEWED_FILES if large else None), form.options(), name=upload.name, user=request.user,
                 dry_run="store" not in request.POST, on_batch=preview.add,
             )  # fmt: skip
+            if partial := next(files, None) is not None:
+                report.warnings.insert(
+                    0, f"The preview shows the first {PREVIEWED_FILES} files. Storing takes them all."
+                )
+        except InputError as error:
+            form.add_error(None, error.message)
         except Refusal as refusal:
             form.add_error(refusal.remedy if refusal.remedy in form.fields else None, str(refusal))
     if report.record:
@@ -82,7 +95,8 @@ def preview_page(request: HttpRequest, pk: UUID) -> HttpResponse:
         "columns": form.column_rows(preview.columns),
         "names": form.name_rows(preview.unknown_names),
         "skipped": by_reason(skip._asdict() for skip in report.skipped if skip.where not in refused),
-        "storable": any(
+        "storable": partial
+        or any(
             report.counts[name] for name in ("stored", "uncertainties_added", "sources_completed", "parameter_sets")
         ),
     }

@@ -30,6 +30,12 @@ def _source(prediction: Prediction) -> str:
     return f"Calculated by Thermo Platform with the model {prediction.model}"
 
 
+def _methods(prediction: Prediction) -> list[str]:
+    """The models that gave each state's values. Under `auto` they can differ along a curve."""
+    by_state = zip(*(prediction.models_of(name) for name in prediction.values), strict=True)
+    return [", ".join(dict.fromkeys(filter(None, models))) or prediction.model for models in by_state]
+
+
 def _citations(prediction: Prediction) -> str:
     return "; ".join(f"{found.key}: {found.citation or found.name}" for found in prediction.parameter_sets)
 
@@ -53,10 +59,10 @@ def _rows(prediction: Prediction) -> Iterator[list[Any]]:
         if (prediction.uncertainty[name] > 0).any():
             columns[titled(f"uncertainty (95 %) of {label}", units[name].name)] = prediction.uncertainty[name].tolist()
     columns |= {"status": prediction.result.status.tolist(), "phase": prediction.result.phase.tolist()}
+    columns["method"] = _methods(prediction)
     shared = {
         "system": " + ".join(compound.name for compound in prediction.compounds),
         "kind": "calculated",
-        "method": prediction.model,
         "source": _source(prediction),
         "parameter sets": _citations(prediction),
         **{f"InChI {i}": compound.inchi for i, compound in enumerate(prediction.compounds, 1)},
@@ -80,7 +86,7 @@ def _entries(prediction: Prediction) -> Iterator[Entry]:
                 "unit": QUANTITIES[name].unit,
                 "phase": phase if phase in ("liquid", "vapor", "supercritical") else "unknown",
                 "kind": "calculated",
-                "method": prediction.model,
+                "method": ", ".join(dict.fromkeys(prediction.models_of(name)[rows])),
                 "notes": _citations(prediction),
                 "source": {"title": _source(prediction)},
                 "points": [

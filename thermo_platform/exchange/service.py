@@ -16,6 +16,8 @@ from compounds.importers.records import Options
 from compounds.importers.run import Report, run_import
 from compounds.importers.undo import undo_import
 from compounds.models import Import, Upload
+from compounds.visibility import is_curator
+from models_eos.models import Job
 
 from . import feos
 
@@ -36,7 +38,11 @@ def undo(record: Import) -> list[str]:
 
 def visible_imports(user: Any) -> QuerySet[Import]:
     imports = Import.objects.select_related("created_by")
-    return imports if user.has_perm("compounds.view_import") else imports.filter(created_by=user.pk or 0)
+    return (
+        imports
+        if is_curator(user) and user.has_perm("compounds.view_import")
+        else imports.filter(created_by=user.pk or 0)
+    )
 
 
 def may_undo(user: Any, record: Import) -> bool:
@@ -61,7 +67,9 @@ def keep_upload(user: Any, files: Sequence[tuple[str, bytes]]) -> Upload:
             for member in files:
                 archive.writestr(*member)
         name, content = f"{len(files)} files", packed.getvalue()
-    surplus = Upload.objects.filter(created_by=user).order_by("-created").values_list("pk", flat=True)
+    waiting = Job.objects.open().filter(kind="import").values_list("request", flat=True)
+    spare = Upload.objects.exclude(pk__in=[request["upload"] for request in waiting])
+    surplus = spare.filter(created_by=user).order_by("-created").values_list("pk", flat=True)
     Upload.objects.filter(pk__in=list(surplus[UPLOADS_PER_USER - 1 :])).delete()
-    Upload.objects.filter(created__lt=timezone.now() - UPLOAD_LIFE).delete()
+    spare.filter(created__lt=timezone.now() - UPLOAD_LIFE).delete()
     return Upload.objects.create(name=plain(name, 300), content=content, created_by=user)

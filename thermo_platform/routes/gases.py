@@ -9,4 +9,3 @@ pages: list[URLPattern] = [
     path("gases/potentials/<slug:key>/", gases.potential_page, name="potential"),
     path("studies/synthesis-gas/", syngas.syngas_study, name="study-syngas"),
 ]
-api: list[URLPattern] = []

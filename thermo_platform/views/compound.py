@@ -46,7 +46,11 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
             if name != "mass_density" and any(name in found.model.properties for found in usable.values())
         ],
     }
-    densities = [d for d in datasets if d.component_count == 1 and d.property == "mass_density" and d.is_experimental]
+    densities = [
+        d
+        for d in datasets
+        if d.component_count == 1 and d.property == "mass_density" and d.is_experimental and d.phase != "solid"
+    ]
     dense = {name: found.model for name, found in usable.items() if "mass_density" in found.model.properties}
     context["density_models"] = list(dense.values())
     choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *dense) if name in dense]

@@ -35,6 +35,7 @@ def tabulated_dipole(cas: str) -> float | None:
 
 
 class Baseline(DiluteGas):
+    fittable = False
     evidence = "corresponding states"
     properties = ("viscosity",)
     parameters: ClassVar = {}

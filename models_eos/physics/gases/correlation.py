@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval
 
 from ..base import Parameter, constant
-from ..observations import Observations, Regression
+from ..observations import Fixed, Observations, Regression
 from ..result import Result
 from ..types import Floats, Mask, Spec
 from .kinetic import SCALES, KineticGas
@@ -78,12 +78,14 @@ class ViscosityCorrelation(KineticGas):
         super().mark_reduced_range(place, pair, t, rows, result)
 
     @classmethod
-    def own_fit(cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float) -> Regression:
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
+    ) -> Regression:
         """First the scales, against the published potential. The polynomial could mimic them, so they are then held."""
         from .fitting import PairFit, distinct_temperatures
         from .inversion import correlation_degree, leading_data
 
-        fit = PairFit(cls, data, current, loss, loss_scale)
+        fit = PairFit(cls, data, current, loss, loss_scale, fixed)
         leading = leading_data(fit)
         fit.require(leading, "viscosities", 4, 1.1, "for a correlation")
         entry = fit.solve(fit.first_scales(), list(SCALES), fit.scale_priors)

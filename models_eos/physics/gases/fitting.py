@@ -7,8 +7,9 @@ from dataclasses import asdict
 import numpy as np
 from scipy.optimize import least_squares
 
+from ..checkpoint import checkpoint
 from ..errors import InputError
-from ..observations import Observations, Regression
+from ..observations import Fixed, Observations, Regression
 from ..phase_limits import CONSTANTS
 from ..regression import FAILURE_PENALTY, LOSSES, described_points, scatter_of
 from ..statistics import deviation
@@ -43,9 +44,16 @@ class PairFit:
     """An `entry` is the dictionary of the pair's constants. A binary's pure gases are held as they are."""
 
     def __init__(
-        self, model: type[KineticGas], data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float
+        self,
+        model: type[KineticGas],
+        data: Sequence[Observations],
+        current: Spec | None,
+        loss: str,
+        loss_scale: float,
+        fixed: Fixed | None = None,
     ) -> None:
         self.model, self.loss, self.loss_scale, self.all_data = model, loss, loss_scale, data
+        self.fixed = fixed or {}
         self.described = data[0].components
         self.pure = len(self.described) == 1
         if len(self.described) > 2:
@@ -106,6 +114,7 @@ class PairFit:
         return {"model": self.model.id, "components": copies, "pairs": [entry | {"between": [0, 1]}]}
 
     def deviations(self, entry: Spec, parts: Sequence[Observations]) -> list[Floats]:
+        checkpoint()
         gas = self.model(self.spec(entry))
         return [
             deviation(
@@ -141,7 +150,10 @@ class PairFit:
 
         The priors decide only what the data leave open: their weight falls with the scatter of the fit.
         """
-        parts = parts or self.data
+        parts, names = parts or self.data, [name for name in names if name not in self.fixed]
+        entry = entry | {name: value for name, value in self.fixed.items() if value is not None}
+        if not names:
+            return entry
         signed = np.array([name in linear for name in names])
         origin = np.array([entry[name] for name in names], dtype=float)
 
@@ -182,6 +194,8 @@ class PairFit:
 
     def outcome(self, entry: Spec, **further: object) -> Regression:
         """The set that the last `solve` made, with the range that it describes."""
+        if not self.free:
+            raise InputError("fixed", "Every constant is held, so there is nothing to fit.")
         size = np.abs(self.residuals(entry, self.data))
         if np.median(size) > 10:
             raise InputError(

@@ -81,6 +81,11 @@ class KineticGas(DiluteGas):
         )
 
     @classmethod
+    def fixable(cls, components: int) -> dict[str, Parameter]:
+        """The scales. The constants of a shape follow from each other, so that it stays smooth."""
+        return {name: cls.parameters[name] for name in ("epsilon_k", "sigma_angstrom")}
+
+    @classmethod
     def assemble(cls, components: list[Spec], find: Finder) -> Spec:
         """Each gas from its own set or, failing that, from the copy that the set of one of its pairs holds."""
         constants: dict[str, Spec] = {}

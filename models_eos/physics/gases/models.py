@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import ClassVar
 
 from ..base import Parameter
-from ..observations import Observations, Regression
+from ..observations import Fixed, Observations, Regression
 from ..types import Spec
 from .kinetic import SCALES, KineticGas
 from .potentials import LENNARD_JONES, MsvPotential, Potential
@@ -63,11 +63,13 @@ class Msv(KineticGas):
         return component | {"linear": is_linear(component.get("smiles", ""))}
 
     @classmethod
-    def own_fit(cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float) -> Regression:
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
+    ) -> Regression:
         from .fitting import PairFit
         from .inversion import invert_and_refine
 
-        return invert_and_refine(PairFit(cls, data, current, loss, loss_scale))
+        return invert_and_refine(PairFit(cls, data, current, loss, loss_scale, fixed))
 
 
 class LennardJones(KineticGas):
@@ -82,10 +84,12 @@ class LennardJones(KineticGas):
         return LENNARD_JONES
 
     @classmethod
-    def own_fit(cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float) -> Regression:
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
+    ) -> Regression:
         from .fitting import PairFit
 
-        fit = PairFit(cls, data, current, loss, loss_scale)
+        fit = PairFit(cls, data, current, loss, loss_scale, fixed)
         fit.require(fit.data, "data", 3, 1.1, "for ε and σ")
         entry = fit.first_scales()
         for _ in range(2):  # the moments are reduced by the scales that the first pass finds

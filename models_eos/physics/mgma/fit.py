@@ -1,6 +1,6 @@
 """Fitting MGMA: one regression on relative density, with as many constants as the data determine."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import product
@@ -36,13 +36,14 @@ def _levels(values: Floats, groups: list[np.ndarray]) -> Floats:
     return 2 * (means - means.min()) / (np.ptp(means) or 1) - 1
 
 
-def choose_shape(t: Floats, p: Floats, x: Floats) -> tuple[int, ...]:
+def choose_shape(t: Floats, p: Floats, x: Floats, without: Collection[str] = ()) -> tuple[int, ...]:
     """The most powers of x, functions of T and powers of density that the plan of the measurements can separate."""
     if np.ptp(p) < MIN_PRESSURE_SPAN:
         raise InputError("datasets", f"mgma needs densities that span {MIN_PRESSURE_SPAN / 1e6:g} MPa or more.")
     groups = [compositions(x), isotherms(t), isotherms(p, 0.02 * np.ptp(p))]
     bases = [legvander(_levels(v, g), most - 1) for v, g, most in zip((x, t, p), groups, FULL, strict=True)]
-    choices = [range(min(len(g), 2), min(len(g), most) + 1) for g, most in zip(groups, FULL, strict=True)]
+    limits = (FULL[0], FULL[1] - ("ln_t" in without), FULL[2] - ("A" in without))
+    choices = [range(min(len(g), 2), min(len(g), most) + 1) for g, most in zip(groups, limits, strict=True)]
     for shape in sorted(product(*choices), key=lambda shape: (np.prod(shape), shape[::-1]), reverse=True):
         plan = np.einsum("ni,nj,nk->nijk", *(b[:, :n] for b, n in zip(bases, shape, strict=True))).reshape(len(t), -1)
         if len(t) >= POINTS_PER_CONSTANT * plan.shape[1] and np.linalg.cond(plan) < WORST_CONDITION:
@@ -61,7 +62,7 @@ def _notes(shape: tuple[int, ...], mixture: bool, x: Floats) -> list[str]:
         *["A is zero"] * (shape[2] < 3),
     ]
     if reasons:
-        notes.append(f"The data determine {np.prod(shape)} of the {full} constants, so {', and '.join(reasons)}.")
+        notes.append(f"Only {np.prod(shape)} of the {full} constants are fitted, so {', and '.join(reasons)}.")
     return notes
 
 
@@ -145,12 +146,14 @@ def _steered(plain: _Fit, points: Floats, refit: Callable[[Floats], _Fit]) -> _F
 
 
 @np.errstate(all="ignore")
-def fit_densities(data: Sequence[Observations], loss: str, loss_scale: float) -> Regression:
+def fit_densities(
+    data: Sequence[Observations], loss: str, loss_scale: float, without: Collection[str] = ()
+) -> Regression:
     """`deviations` is for the parts that hold densities."""
     t, p, density, weight = pooled_densities(data)
     parts = densities_in(data)
     x, mixture = np.concatenate([part.mole_fractions[:, 0] for part in parts]), len(data[0].components) > 1
-    shape = choose_shape(t, p, x)
+    shape = choose_shape(t, p, x, without)
     entry: Spec = {
         "temperature": round(float(t.min() + t.max()) / 2, 2),
         "density": round(float(np.median(density))),

@@ -8,12 +8,12 @@ from typing import ClassVar
 import numpy as np
 
 from ..assembly import Finder, PairSet
-from ..base import Table
+from ..base import Parameter, Table
 from ..caloric import AMBIENT_CP, REFERENCE_PRESSURE, CaloricLiquid, with_ambient_cp
 from ..errors import InputError
 from ..intervals import COVERAGE_FACTOR, relative_half_width
 from ..liquid import DENSITIES, Volumetric
-from ..observations import FitStart, Observations, Regression
+from ..observations import FitStart, Fixed, Observations, Regression
 from ..paths import get_value
 from ..pcsaft import PcSaft
 from ..redlich_kister import RedlichKister
@@ -243,6 +243,10 @@ class Mgma(PairSet, CaloricLiquid):
         return tables
 
     @classmethod
+    def fixable(cls, components: int) -> dict[str, Parameter]:
+        return {"A": Parameter("A, at zero"), "ln_t": Parameter("the terms in ln T, at zero")}
+
+    @classmethod
     def fit_properties(cls, present: Collection[str], components: int) -> Collection[str]:
         return {*DENSITIES, *CALORIC} & {*super().fit_properties(present, components)}
 
@@ -252,16 +256,20 @@ class Mgma(PairSet, CaloricLiquid):
         return super().fit_domain(data) if len(data.components) == 1 else np.ones(len(data), dtype=bool)
 
     @classmethod
-    def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
-        found = fit_densities(data, "soft_l1", 0.1)
+    def fit_start(cls, data: Sequence[Observations], current: Spec | None, without: Collection[str] = ()) -> FitStart:
+        found = fit_densities(data, "soft_l1", 0.1, without)
         sizes = {path: max(abs(get_value(found.spec, path)), 1.0) for path in found.free}
         return with_ambient_cp(FitStart(found.spec, sizes, found.notes), data)
 
     @classmethod
-    def own_fit(cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float) -> Regression:
+    def own_fit(
+        cls, data: Sequence[Observations], current: Spec | None, loss: str, loss_scale: float, fixed: Fixed
+    ) -> Regression:
+        if any(fixed.values()):
+            raise InputError("fixed", f"{cls.id}'s constants cancel each other, so they can be held only at zero.")
         if all(part.property in DENSITIES for part in data):
-            return fit_densities(data, loss, loss_scale)
-        found = regress_from(cls, data, cls.fit_start(data, current), loss, loss_scale)
+            return fit_densities(data, loss, loss_scale, fixed)
+        found = regress_from(cls, data, cls.fit_start(data, current, fixed), loss, loss_scale)
         surface = found.spec["surface"] | {"scatter": found.scatter}
         return replace(found, spec=found.spec | {"surface": surface, "constants": Surface(surface).published()})
 

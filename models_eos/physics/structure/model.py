@@ -45,6 +45,7 @@ class Structure(LiquidModel):
     )
     parameters: ClassVar = {}
     universal = True
+    fittable = False
     evidence = "structure"
 
     def __init__(self, spec: Spec) -> None:

@@ -34,6 +34,8 @@ class Command(PreparedCommand):
         for name in ("temperature", "pressure"):
             parser.add_argument(f"--{name}-range", nargs=2, metavar=("FROM", "TO"), help="fit only these points")
         parser.add_argument("-x", "--mole-fraction", type=float, help="only this composition, of the first compound")
+        parser.add_argument("--fix", metavar="NAME[=VALUE]", help="hold a constant, by its key; repeatable", **many)
+        parser.add_argument("--unscreened", action="store_true", help="do not weigh doubtful points down")
         parser.add_argument("--name", default="")
         parser.add_argument("--make-default", action="store_true", help="use the new set when none is pinned")
         parser.add_argument("--json", action="store_true", help="print what the API would answer")
@@ -52,7 +54,15 @@ class Command(PreparedCommand):
             weights = {int(pk): float(w) for pk, w in pairs(options["weight"], "--weight", "12=0.5").items()}
         except ValueError:
             raise CommandError("--weight takes a dataset id and a number, such as 12=0.5.") from None
+        try:
+            fixed = {
+                name: float(text) if text else None for name, _, text in (f.partition("=") for f in options["fix"])
+            }
+        except ValueError:
+            raise CommandError("--fix takes a name, or a name and a number, such as c=0.09.") from None
         chosen = FitOptions(
+            fixed=fixed,
+            screened=not options["unscreened"],
             dataset_weights=weights,
             mole_fraction_of="" if options["mole_fraction"] is None else next(iter(options["compounds"]), ""),
             property_weights=property_weights,

@@ -11,18 +11,20 @@ from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
 from thermo_platform.management.base import PreparedCommand
-from thermo_platform.server import Server, listen
+from thermo_platform.server import Server, listen, warm
+from thermo_platform.supervisor import start_workers
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
 class Command(PreparedCommand):
-    help = "Migrate the database, load the starter catalogue once, and serve the site."
+    help = "Migrate the database, load the starter catalogue once, and start the web server and a job worker."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
         parser.add_argument("--port", type=int, default=8000, help="0 takes a free one (default: %(default)s)")
         parser.add_argument("--workers", type=int, default=min(os.cpu_count() or 1, 4), help="web server processes")
+        parser.add_argument("--job-workers", type=int, default=1, help="for background jobs (default: %(default)s)")
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["workers"] < 1:
@@ -47,6 +49,10 @@ class Command(PreparedCommand):
             lines.append("To reach it by another name or address, list that in THERMO_ALLOWED_HOSTS.")
         if not User.objects.filter(is_superuser=True).exists():
             lines += ["There is no administrator yet. To create one, run:", f"    {_invocation()} createsuperuser"]
+        if options["verbosity"] > 0:
+            print("Loading the models. The first start compiles them, which takes longer.", file=sys.stderr)
+        warm()
+        start_workers(max(options["job_workers"], 0), self.listener.fileno())
         Server(self.listener, options["workers"], lambda: print("\n".join(lines), flush=True)).run()
 
 

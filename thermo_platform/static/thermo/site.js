@@ -70,3 +70,26 @@ for (const input of document.querySelectorAll("[data-compound]")) {
     }, 200);
   });
 }
+
+for (const button of document.querySelectorAll("[data-tick]")) {
+  button.addEventListener("click", () => {
+    for (const box of button.closest(".card").querySelectorAll("input[type=checkbox]")) {
+      box.checked = button.dataset.tick === "all";
+    }
+  });
+}
+
+// Follow a job, and load its page again when its status changes.
+for (const card of document.querySelectorAll("[data-job]")) {
+  const follow = async () => {
+    const response = await fetch(card.dataset.job).catch(() => null);
+    if (response?.ok) {
+      const job = await response.json();
+      if (job.status !== card.dataset.status) return location.reload();
+      if (job.progress !== null) card.querySelector("progress").value = job.progress;
+      if (job.message) card.querySelector("[role=status]").textContent = job.message;
+    }
+    setTimeout(follow, 1000);
+  };
+  setTimeout(follow, 400);
+}
