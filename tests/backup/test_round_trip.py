@@ -1,3 +1,4 @@
+import signal
 import stat
 import uuid
 from datetime import date, time, timedelta
@@ -106,3 +107,12 @@ def test_kinds_of_column_that_no_table_has_yet(switch, vendor):
     create(vendor)
     table.write(list(table.fields), rows)
     assert list(Odd.objects.filter(content__isnull=False).values()) == before
+
+
+def test_a_backup_that_is_told_to_stop_leaves_nothing(switch, tmp_path, monkeypatch):
+    switch(prepared=True)
+    (folder := tmp_path / "out").mkdir()
+    monkeypatch.setattr(tables.Table, "last_id", lambda self: signal.raise_signal(signal.SIGTERM))
+    with pytest.raises(KeyboardInterrupt):
+        call_command("backup", folder)
+    assert not list(folder.iterdir())

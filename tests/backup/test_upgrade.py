@@ -1,5 +1,6 @@
 """What a release stored, or backed up, opens whole in every later one. The two sample files never change."""
 
+import shutil
 import stat
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.db import connection
 
+import compounds.migrations
 from compounds.models import Dataset, Point
 from models_eos.models import ParameterSet
 from models_eos.services.predict import predict
@@ -95,3 +97,28 @@ def test_few_backups_are_kept_and_retries_push_out_no_others(released, tmp_path,
     *kept, newest, own = sorted(folder.iterdir())
     assert (kept, own.name) == (earlier[1 - KEPT :], "mine.zip")
     assert check(newest).tables["auth_user"].rows == 1
+
+
+SQUASHED = """
+from importlib import import_module
+from django.db import migrations
+
+NAMES = ["0001_initial", "0002_imports"]
+PARTS = [import_module(f"{__package__}.{name}").Migration for name in NAMES]
+
+class Migration(migrations.Migration):
+    replaces = [("compounds", name) for name in NAMES]
+    dependencies = [key for part in PARTS for key in part.dependencies if key[0] != "compounds"]
+    operations = [operation for part in PARTS for operation in part.operations]
+"""
+
+
+def test_squashing_the_migrations_strands_no_backup(switch, tmp_path, monkeypatch, settings):
+    shutil.copytree(Path(compounds.migrations.__file__).parent, tmp_path / "squashed")
+    (tmp_path / "squashed" / "0001_squashed.py").write_text(SQUASHED)
+    monkeypatch.syspath_prepend(tmp_path)
+    settings.MIGRATION_MODULES = {"compounds": "squashed"}
+    switch()
+    restore(Path(__file__).with_name("format-1.zip"))
+    assert ("compounds", "0001_squashed") in Schema().known
+    check_the_users_work()
