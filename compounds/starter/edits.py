@@ -5,6 +5,7 @@ from typing import Any
 
 from django.db.models import Q
 
+from compounds.models import Compound, Dataset, Source
 from compounds.models.tracked import FIRST_STATE, Tracked, record_in_bulk
 
 CORRECTED = "Corrected by a newer catalogue"
@@ -17,8 +18,8 @@ def touched(model: type[Tracked], *columns: str) -> set[Any]:
     return set(model.history.filter(id__in=ids).order_by().values_list(*columns, flat=len(columns) == 1).distinct())
 
 
-def is_private(row: Tracked) -> bool:
-    return getattr(row, "owner_id", None) is not None
+def is_private(row: Compound | Source | Dataset) -> bool:
+    return row.owner_id is not None
 
 
 def _keep_first_state(model: type[Tracked], rows: Sequence[Tracked]) -> None:

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from django.apps import apps
 from django.contrib.auth.models import Group, Permission, User
 from django.contrib.sessions.backends.db import SessionStore
+from django_tasks_db.models import DBTaskResult
 from rest_framework.authtoken.models import Token
 
 from compounds.models import Compound, Dataset, Point, Source, Upload
@@ -62,6 +63,6 @@ def work():
     (own,) = store([tait("own", origin="user_fit", datasets={"d": dataset.fingerprint})], {"d": dataset.pk}, user)
     make_default(own)
     Job.objects.create(kind="fit", request={"text": AWKWARD, "none": None}, fit=own.fit, created_by=user)
-
-    if hasattr(Source, "owner"):
-        Source._base_manager.create(title="Not published", owner=user)
+    DBTaskResult.objects.bulk_create([DBTaskResult(args_kwargs={}, task_path="a.task", run_after=user.last_login)])
+    Source._base_manager.filter(pk=source.pk).update(owner=user)
+    Dataset._base_manager.filter(pk=dataset.pk).update(owner=user)

@@ -12,8 +12,6 @@ from thermo_platform.prepare import prepare
 from .catalogue import HEXANE, NONANE
 from .helpers import tait
 
-pytestmark = pytest.mark.skipif(not hasattr(Source, "owner"), reason="no row can be private")
-
 
 @pytest.fixture
 def owner(switch):
