@@ -54,7 +54,8 @@ def main():
     with installation():
         folder, rows = Path(os.environ["THERMO_DATA_DIR"]), []
         targets = {"SQLite": {"THERMO_DATA_DIR": str(folder / "restored")}}
-        targets |= {"PostgreSQL": {"DATABASE_URL": url} for url in sys.argv[1:2]}
+        if len(sys.argv) > 1:
+            targets["PostgreSQL"] = {"DATABASE_URL": sys.argv[1]}
         for times in (1, 10):
             points, path = f"{multiply_points(times):,}", folder / f"{times}.zip"
             measure("backup", path)
