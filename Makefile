@@ -25,11 +25,17 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.helmholtz_accuracy
 	$(BIN)/python -m benchmarks.mixtures $(CORPUS)
 	$(BIN)/python -m benchmarks.gases $(CORPUS)
+	$(BIN)/python -m benchmarks.structure
+	$(BIN)/python -m benchmarks.quality
+	$(BIN)/python -m benchmarks.auto
+	$(BIN)/python -m benchmarks.exchange
+	$(BIN)/python -m benchmarks.service $(POSTGRES)
 
 # In a database of its own, so that local edits cannot leak into what ships.
 parameters: $(VENV)/.run
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
-		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(if $(CORPUS),--corpus $(CORPUS)) $(ARGS)
+		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(if $(CORPUS),--corpus $(CORPUS)) $(ARGS) && \
+		DATABASE_URL= THERMO_DATA_DIR=$$folder/new $(BIN)/thermo-platform assess --ship
 
 dev: $(VENV)/.dev
 

@@ -228,6 +228,12 @@ def test_private_work_changes_nothing_that_others_see(hexylamine_data):
     assert all(content != before[1][path] for path, content in seen.items())
 
     new, key = datasets[1], fits[0]["parameter_set_key"]
+    named = send(
+        owner, "post", f"{V1}/compounds/", {"name": "Project X", "smiles": "CCCCC(CC)CCN", "aliases": ["px-17"]}
+    )
+    for name in ("Project X", "px-17"):
+        path = f"{V1}/predict/?{STATE.replace('hexylamine', name)}"
+        assert [client.get(path).status_code for client in (owner, *others)] == [200, 400, 400], named.json()
     inchikey, job = Compound._base_manager.get(components__dataset=new).inchikey, Job.objects.get(fit=fits[0]["id"]).pk
     new_state = STATE.replace("hexylamine", NEW_SMILES)
     direct = f"""

@@ -11,6 +11,7 @@ from compounds.starter.update import update_starter
 from models_eos.models import DefaultSet
 from models_eos.parameters import files as parameters
 
+from .access.roles import ensure_roles
 from .backup.lock import setup_lock
 from .backup.save import back_up_before_upgrade
 from .backup.schema import is_behind, migrate
@@ -29,6 +30,7 @@ def prepare(*, progress: bool = True) -> None:
                 say(f"Backed up the database to {path}.")
             say("Setting up the database ...")
             migrate()
+        ensure_roles()
         if changes := update_starter():
             say(f"Updated the catalogue ({'; '.join(f'{kind}: {count:,}' for kind, count in changes.items())}).")
         loaded = starter.load_starter(progress=progress) | load_reference_data()

@@ -61,7 +61,7 @@ def resolve(text: str) -> Compound:
     structure = None
     with suppress(StructureError):
         structure = parse_structure(text)
-    if key and (named := _named(Q(name=text) if structure else Q(key=key))):
+    if key and (named := _named("name", text) if structure else _named("key", key)):
         return _only(text, named)
     if not structure and (smiles := shorthand_smiles(text)):
         return _from_structure(smiles, text)
@@ -77,7 +77,7 @@ def resolve(text: str) -> Compound:
     if formula and (isomers := _with_formula(formula)):
         return _only(text, isomers)
 
-    isomers = _named(Q(stem=key)) if key else []
+    isomers = _named("stem", key) if key else []
     if len(isomers) < 2 and (known := _from_entries(reference().find(key))):
         return _only(text, known)
     if isomers := _with_outsiders(isomers, reference().with_stem(key)):
@@ -96,9 +96,19 @@ def near_matches(text: str, limit: int = 6) -> list[Compound]:
     return [found[pk] for pk in ids]
 
 
-def _named(condition: Q) -> list[Compound]:
-    """The compounds whose own name, or an alias, meets the condition."""
-    return list(Compound.objects.filter(condition | Q(pk__in=Alias.objects.filter(condition).values("compound"))))
+def _named(column: str, text: str) -> list[Compound]:
+    """The compounds whose own name, or an alias, has this in a column.
+
+    By hand: nearly every request comes here, and the ORM takes longer to write this than the database to answer.
+    """
+    query = f"""
+        SELECT * FROM compounds_compound WHERE id IN (
+            SELECT id FROM compounds_compound WHERE "{column}" = %s
+            UNION SELECT compound_id FROM compounds_alias WHERE "{column}" = %s
+        ) ORDER BY name, id
+    """
+    found = Compound.objects.raw(query, [text, text])
+    return [c for c in found if c.owner_id is None or Compound.objects.filter(pk=c.pk).exists()]
 
 
 def _only(text: str, compounds: Sequence[Compound]) -> Compound:

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from django.conf import settings
 from django.db import models
 
@@ -33,6 +34,11 @@ class Fit(Immutable):
 
     def __str__(self) -> str:
         return f"Fit #{self.pk} of {self.model}"
+
+    @cached_property
+    def matrix(self) -> np.ndarray:
+        """The covariance, as floats: PostgreSQL returns a JSON number of 1e16 or more as an integer."""
+        return np.array(self.covariance, dtype=float)
 
     @cached_property
     def stale(self) -> bool:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from .files import FOLDER, write_sets
+from models_eos.services.records import SetRecord
+
+from .files import FOLDER, OPTIONAL, read_sets, write_sets
 from .fit_gases import fit_gases
 from .fit_liquids import (
     BUTAN_2_OL,
@@ -51,5 +53,18 @@ def regenerate(
             WITH_CORPUS[family](report, corpus, progress=progress)
     (output / "fitted").mkdir(parents=True, exist_ok=True)
     for model, records in report.fitted.items():
-        write_sets(output / "fitted" / f"{model}.json", records)
+        path = output / "fitted" / f"{model}.json"
+        if path.exists():
+            kept = {record.key for record in records}
+            _keep_for_pins([record for record in read_sets(path) if record.key not in kept], output)
+        write_sets(path, records)
     return report
+
+
+def _keep_for_pins(superseded: list[SetRecord], output: Path) -> None:
+    """A key that has shipped must go on working in new installations."""
+    if superseded:
+        path = output / OPTIONAL / "superseded.json"
+        path.parent.mkdir(exist_ok=True)
+        earlier = read_sets(path) if path.exists() else []
+        write_sets(path, list({record.key: record for record in (*earlier, *superseded)}.values()))

@@ -75,7 +75,7 @@ class RedlichKister(PairSet, Model):
         rows = [n for n, path in enumerate(self.spec.get("free", [])) if path.startswith(f"series.{name}.")]
         if not rows:
             return Uncertain(value, {}, np.nan)
-        axes = principal_axes(np.array(self.spec["covariance"])[np.ix_(rows, rows)])
+        axes = principal_axes(np.array(self.spec["covariance"], dtype=float)[np.ix_(rows, rows)])
         return Uncertain(value, {self.id: design @ axes}, 4 * x * (1 - x) * (series["scatter"] / COVERAGE_FACTOR) ** 2)
 
     def outside(self, name: str, states: States) -> tuple[Mask, str]:

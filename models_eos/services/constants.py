@@ -31,7 +31,7 @@ def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
     """One table for each component, basis compound, segment or pair."""
     errors = {}
     if stored.fit:
-        errors = dict(zip(stored.fit.free_parameters, np.sqrt(np.diag(stored.fit.covariance)).tolist(), strict=True))
+        errors = dict(zip(stored.fit.free_parameters, np.sqrt(np.diag(stored.fit.matrix)).tolist(), strict=True))
     tables = []
     for section in ("components", "basis", "segments"):
         for index, entry in enumerate(stored.parameters.get(section, [])):
@@ -43,7 +43,7 @@ def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
             tables.append(ConstantTable(entry.get("name", ""), entry.get("groups", {}), rows))
     for pair, value in stored.parameters.get("k_ij", {}).items():
         tables.append(ConstantTable("The pair", {}, [Constant(K_IJ, value, "", errors.get(f"k_ij.{pair}"))]))
-    covariance = np.array(stored.fit.covariance) if stored.fit else np.empty((0, 0))
+    covariance = stored.fit.matrix if stored.fit else np.empty((0, 0))
     for title, own in stored.model_class.tables(stored.parameters, list(errors), covariance):
         tables.append(ConstantTable(title, {}, [Constant(*row, digits=ALL_DIGITS) for row in own]))
     return [table for table in tables if table.rows]
@@ -59,7 +59,7 @@ def correlations(stored: ParameterSet) -> list[tuple[str, list[float]]]:
     """Each fitted constant's symbol, with its row of the correlation matrix."""
     if not stored.fit or not all(_symbol(stored, path) for path in stored.fit.free_parameters):
         return []
-    covariance = np.array(stored.fit.covariance)
+    covariance = stored.fit.matrix
     sigma = np.sqrt(np.diag(covariance))
     with np.errstate(invalid="ignore"):
         matrix = covariance / np.outer(sigma, sigma)

@@ -15,6 +15,7 @@ from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.assembly import MissingParametersError, Stored
 from models_eos.physics.types import Spec
 
+from .defaults import default_sets
 from .systems import describe_component, models_named
 
 
@@ -49,14 +50,15 @@ def _subsystems(compounds: Sequence[Compound]) -> Iterator[str]:
 
 
 class Selector:
-    """The default sets of some systems and any pinned ones, fetched in one query."""
+    """The default sets of some systems or else the pinned ones, fetched together."""
 
     def __init__(self, systems: Iterable[Sequence[Compound]], pinned: Sequence[str | int] = ()) -> None:
         keys = {"", *(key for system in systems for key in _subsystems(system))}
-        wanted = Q(default__system__in=keys)
         if pinned:
             wanted = Q(pk__in=[as_id(pin) for pin in pinned]) | Q(key__in=[str(pin) for pin in pinned])
-        sets = list(ParameterSet.objects.with_state().filter(wanted))
+            sets = list(ParameterSet.objects.with_state().filter(wanted))
+        else:
+            sets = default_sets(keys)
         known = {name for found in sets for name in (str(found.pk), found.key)}
         if missing := [str(pin) for pin in pinned if str(pin) not in known]:
             raise InputError("parameter_sets", f"There is no parameter set {', '.join(missing)}.")
@@ -86,7 +88,9 @@ class Selector:
                 return None
             used[found] = None
             fit = found.fit
-            return Stored(found.parameters, fit.free_parameters, fit.covariance) if fit else Stored(found.parameters)
+            if fit is None:
+                return Stored(found.parameters)
+            return Stored(found.parameters, fit.free_parameters, fit.matrix.tolist())
 
         try:
             spec = model.assemble([describe_component(compound, model) for compound in compounds], find)

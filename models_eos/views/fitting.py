@@ -14,6 +14,7 @@ from models_eos.filters import model_choices
 from models_eos.jobs.fitting import submit_fit
 from models_eos.models import ParameterSet
 from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics.caloric import AMBIENT_CP
 from models_eos.physics.regression import LOSSES
 from models_eos.services.compare import Comparison, compare
 from models_eos.services.fit import WEIGHTINGS, FitOptions, current_parameters
@@ -59,8 +60,10 @@ class FitForm(forms.Form):
     def __init__(self, data: Any, model: type[Model], compounds: list[Compound], datasets: list[Dataset]) -> None:
         super().__init__(data)
         self.model, self.compounds, self.datasets = model, compounds, datasets
-        self.constants = model.fixable(len(compounds))
+        self.title = model.title
         self.properties = list(dict.fromkeys(dataset.property for dataset in datasets))
+        idle = () if "isobaric_heat_capacity" in self.properties else AMBIENT_CP
+        self.constants = {name: each for name, each in model.fixable(len(compounds)).items() if name not in idle}
         current = current_parameters(model, compounds) or {}
         known = current["components"][0] if len(current.get("components", ())) == 1 else {}
         for dataset in datasets:

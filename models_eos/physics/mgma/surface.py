@@ -117,7 +117,7 @@ class Surface:
 
     @cached_property
     def _axes(self) -> Floats:
-        return principal_axes(np.array(self.covariance)[: self.theta.size, : self.theta.size])
+        return principal_axes(np.array(self.covariance, dtype=float)[: self.theta.size, : self.theta.size])
 
     def _uncertain(self, value: Floats, gradient: Floats, source: str) -> Uncertain:
         return Uncertain(value, {source: gradient @ self._axes}) if self.covariance else Uncertain(value, {}, np.nan)
