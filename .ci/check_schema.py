@@ -24,6 +24,7 @@ with tempfile.TemporaryDirectory() as folder:
             for examples, headers in ((4, []), (12, ["--header", f"Authorization: Token {token}"])):
                 options = ["--checks=not_a_server_error", "--phases=examples,fuzzing", f"--max-examples={examples}"]
                 options += ["--seed=1", "--generation-database=none", "--suppress-health-check=all", "--workers=2"]
+                options += ["--request-timeout=120"]  # an export may be of the whole catalogue
                 run = [SCHEMATHESIS, "run", f"{address[0]}/api/v1/schema/", *options, *headers, *sys.argv[1:]]
                 subprocess.run(run, cwd=folder, env=environment, check=True)
         finally:

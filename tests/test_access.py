@@ -184,7 +184,7 @@ HEADER = "T/K,p/MPa,density/(kg/m3)"
 
 
 def add_private_work(client):
-    """Data of every kind that some public page would show, and fits to them and to public data."""
+    """Data of every kind that some public page would show, and fits to them."""
     known = Source.objects.get(doi="10.1016/j.jct.2005.03.016").doi
     datasets = [
         import_table(client, ["hexylamine"], HEADER, densities()),
@@ -194,11 +194,7 @@ def add_private_work(client):
         import_table(client, ["nitrogen"], "T/K,p/MPa,viscosity/(uPa s)", [(300, 0.1, 17.91)], known),
         import_table(client, ["ethanol", "methylcyclohexane"], f"x1,{HEADER}", [(0.4, 293.15, 0.1, 771.5)]),
     ]
-    requests = [
-        {"compound": NEW_SMILES},
-        {"compound": "hexylamine"},
-        {"source": "10.1016/j.jct.2008.01.006", "compound": "hexylamine"},
-    ]
+    requests = [{"compound": NEW_SMILES}, {"compound": "hexylamine"}]
     fits = [send(client, "post", f"{V1}/fits/", {"model": "tait"} | request).json() for request in requests]
     return datasets, fits
 
@@ -293,6 +289,18 @@ def test_a_curators_fit_does_not_depend_on_private_data():
     after = send(curator, "post", f"{V1}/fits/", request).json()
     assert (after["datasets"], after["parameters"]) == (before["datasets"], before["parameters"])
     assert signed_in("visitor").get(f"{V1}/fits/{after['id']}/").status_code == 200
+
+
+def test_a_contributors_fit_to_public_data_is_public_but_no_default_and_ignores_their_private_data(hexylamine_data):
+    owner, request = signed_in("contributor"), {"model": "mlir", "datasets": [hexylamine_data.pk]}
+    DefaultSet.objects.filter(model="mlir", system=AMINE).delete()
+    before = send(owner, "post", f"{V1}/fits/", request).json()
+    for number in range(4):
+        import_table(owner, ["hexylamine"], HEADER, densities(40 + number / 100), f"{NEW_DOI}{number}")
+    after = send(owner, "post", f"{V1}/fits/", request).json()
+    assert signed_in("visitor").get(f"{V1}/fits/{after['id']}/").json()["parameters"] == before["parameters"]
+    assert not DefaultSet.objects.filter(model="mlir", system=AMINE).exists()
+    assert after["parameter_set_key"] in signed_in("curator").get("/review/").text
 
 
 def test_two_contributors_can_hold_the_same_new_compound_and_paper():

@@ -51,7 +51,8 @@ def test_a_fit_from_the_browser_to_a_published_default(hexylamine_data):
     assert stored.parameters["components"][0]["c"] == 0.09
     assert "components.0.c" not in stored.fit.free_parameters
     assert (stored.range["pressure"][1], stored.fit.options["dataset_weights"]) == (1e8, {str(hexylamine_data.pk): 2})
-    assert all(part in text for part in ("Correlations", "Residuals of mass density", "the default", "private"))
+    assert all(part in text for part in ("Correlations", "Residuals of mass density", "the default"))
+    assert not stored.is_default
     assert "Publish as the default" not in text
     signed_in("curator").post(f"/parameter-sets/{stored.key}/publish/")
     assert ParameterSet.objects.get(key=stored.key).is_default

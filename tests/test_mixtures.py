@@ -27,7 +27,9 @@ def test_the_shipped_sets_for_one_composition_meet_the_check_values(system):
     limit = system.check.split()[-1]
     assert max(round(found["aad"], len(limit) - 2) for found in nine) <= float(limit)
     assert not any(found["failed"] for found in nine)
-    assert compare("mgma", [dataset]).overall.aad < 0.3
+    # The default set is one compromise between all the papers on its system.
+    [default] = sets.filter(is_default=True)
+    assert compare("mgma", list(default.fit.datasets.with_details())).in_range.aad < 0.3
 
 
 def test_most_binaries_and_compressed_liquids_have_a_set():

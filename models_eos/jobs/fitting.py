@@ -6,7 +6,7 @@ from itertools import count
 from typing import Any
 
 from compounds.models import Dataset
-from compounds.visibility import viewing
+from compounds.visibility import new_owner, viewer, viewing
 from models_eos.models import DefaultSet, Job, ParameterSet
 from models_eos.parameters.shipping import shared_fit
 from models_eos.physics import MODELS, InputError
@@ -38,12 +38,14 @@ def run_fit(attempt: Attempt) -> None:
     attempt.report("Reading the data.")
     found = {dataset.pk: dataset for dataset in select_datasets(request["model"], ids=request["datasets"])}
     datasets = [found[pk] for pk in dict.fromkeys(request["datasets"])]
-    with at_checkpoints(lambda: attempt.report(f"Fitting: {next(steps):,} trials so far.")):
+    # A fit to public data is public, so not even its screening may draw on its author's private data.
+    sees = viewer() if any(dataset.owner_id for dataset in datasets) else None
+    with viewing(sees), at_checkpoints(lambda: attempt.report(f"Fitting: {next(steps):,} trials so far.")):
         record = compute_fit(request["model"], datasets, _options(request), name=request.get("name", ""))
     with attempt.finishing() as job:
         [stored] = store([record], {str(pk): pk for pk in found}, job.created_by)
         first = not DefaultSet.objects.filter(model=stored.model, system=stored.system).exists()
-        if request.get("make_default") or (first and stored.owner_id is None):
+        if request.get("make_default") or (first and stored.owner_id is None and new_owner() is None):
             make_default(stored)
         job.fit, job.result = stored.fit, {"parameter_set": stored.key}
 

@@ -85,7 +85,7 @@ def fit(
 ) -> ParameterSet:
     """Fit, and store the result as a new version. The attempt is logged as a Job, whatever comes of it.
 
-    The set becomes the default if that is asked for, or if it is public and the system had none.
+    The set becomes the default if that is asked for, or if it is public, not a contributor's, and the system had none.
     """
     from models_eos.jobs.queue import run_now  # which imports this module
 

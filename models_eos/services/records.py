@@ -59,7 +59,7 @@ class SetRecord:
 def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: User | None = None) -> list[ParameterSet]:
     """Store each record as the next version of its model and system. `dataset_ids` maps dataset names to ids.
 
-    A contributor's sets are private, and so is any set that rests on private data or is for a private compound.
+    A set is private if it rests on private data or is for a private compound, or if a contributor imported it.
     """
     with transaction.atomic():
         keys = {key for record in records for key in record.inchikeys}
@@ -74,7 +74,7 @@ def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: Us
 
         fits, links, sets, components = [], [], [], []
         for record in records:
-            fit, owner = None, new_owner()
+            fit, owner = None, None if record.fit else new_owner()
             if private.intersection([*record.inchikeys, *(record.fit.datasets if record.fit else ())]):
                 owner = (viewer() or user or _nobody()).pk
             if record.fit:

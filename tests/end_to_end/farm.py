@@ -68,7 +68,7 @@ class Farm:
         return output
 
     def serve(self, *arguments):
-        self.server, greeting = self.start("serve", "--port=0", "--workers=1", *arguments, until="createsuperuser")
+        self.server, greeting = self.start("serve", "--port=0", "--workers=1", *arguments, until="running at")
         self.url = greeting.split("running at ")[1].split()[0] + "api/v1/"
 
     def worker(self):

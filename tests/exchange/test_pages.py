@@ -83,7 +83,8 @@ def test_who_may_do_what(client, admin_client, django_user_model, api, api_as):
     contributor, undo = api_as("add_dataset"), f"/api/v1/imports/{record.pk}/undo/"
     own = contributor.post("/api/v1/imports/", body).json()["import"]
     assert [entry["id"] for entry in contributor.get("/api/v1/imports/").json()["results"]] == [own]
-    assert (contributor.post(undo).status_code, api_as("view_import").post(undo).status_code) == (404, 403)
+    assert contributor.post(undo).status_code == 404
+    assert api_as("view_import", "change_dataset").post(undo).status_code == 403
     assert [contributor.post(f"/api/v1/imports/{own}/undo/").status_code for _ in range(2)] == [200, 409]
 
 

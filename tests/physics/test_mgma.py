@@ -144,7 +144,8 @@ def test_the_pressure_integral_follows_the_reference_equation(data, base):
     # What remains is the misfit of the cubic mixing rule. It must be small beside the integral itself.
     error, integral = found.values["excess_enthalpy"] - enthalpy, enthalpy[p == P[7]] - enthalpy[p == P[0]]
     assert np.linalg.norm(error[p == P[7]]) < 0.1 * np.linalg.norm(integral)
-    assert np.abs(error[p == P[0]]).max() < 1
+    start = load(base).evaluate(["excess_enthalpy"], t, P[0], np.column_stack([x, 1 - x])).values["excess_enthalpy"]
+    assert found.values["excess_enthalpy"][p == P[0]] == pytest.approx(start[p == P[0]], rel=1e-9)
     assert np.mean(np.abs(found.values["excess_volume"] - volume) < found.uncertainty["excess_volume"]) > 0.85
     assert found.uncertainty["excess_volume"].max() < 0.1 * np.abs(volume).max()
     assert "Redlich-Kister" in found.warnings[-1]

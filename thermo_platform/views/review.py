@@ -1,8 +1,9 @@
-"""The private datasets and sets: a contributor's own, or for a curator all that wait to be published."""
+"""The datasets and sets that wait to be published: a contributor's own, or for a curator everyone's."""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
@@ -27,8 +28,10 @@ def review_page(request: HttpRequest) -> HttpResponse:
         count = chosen.publish()
         messages.success(request, f"{count:,} dataset{' is' if count == 1 else 's are'} now public.")
         return redirect("review")
+    fitted = Q(fit__created_by__isnull=False) if is_curator(request.user) else Q(fit__created_by=request.user)
+    sets = ParameterSet.objects.with_state().filter(Q(owner__isnull=False) | fitted, is_default=False)
     context = {
         "page": paginate(request, private.with_details().select_related("owner").order_by("-id")),
-        "sets": ParameterSet.objects.with_state().filter(owner__isnull=False).order_by("-id")[:50],
+        "sets": sets.order_by("-id")[:50],
     }
     return render(request, "access/review.html", context)
