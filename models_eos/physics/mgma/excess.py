@@ -49,10 +49,10 @@ def over_pure(model: "Mgma", states: States) -> tuple[Uncertain, Uncertain]:
     t, p = states.temperature, states.pressure
     point = model.surface.solve(t, p, model.first_fraction(states))
     volume, energy = model.surface.volume(point, "own"), model.surface.residual_energy(point, "own")
-    # What the cubic misses at a whole composition is not in the covariance. It enters three volumes, and cancels at
-    # the ends.
+    # What the form misses at a whole composition is not in the covariance. It is taken to be a parabola in x, whose
+    # middle stands about three times its RMS from its ends.
     misfit = volume.value * model.spec["surface"].get("misfit", 0.0) / 100
-    volume = replace(volume, independent=volume.independent + 8 * states.mole_fractions.prod(axis=1) * misfit**2)
+    volume = replace(volume, independent=volume.independent + (12 * states.mole_fractions.prod(axis=1) * misfit) ** 2)
     for index, fraction in enumerate(states.mole_fractions.T):
         borrowed = model.borrowed[index]
         surface, source = (borrowed.surface, f"pure {index}") if borrowed else (model.surface, "own")

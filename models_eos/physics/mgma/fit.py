@@ -74,10 +74,22 @@ def _volume_lines(x: Floats, volume: Floats, varies: bool) -> list[list[float]]:
     return [(line * ratio).tolist() for ratio in np.quantile(volume / (line[0] + line[1] * x), [0.02, 0.995])]
 
 
-def _misfit(x: Floats, deviations: Floats) -> float:
-    """In %: the RMS offset of whole compositions from the cubic, beyond what the scatter of their points explains."""
-    groups = [deviations[rows] for rows in compositions(x) if len(rows) > 1]
-    squares = [group.mean() ** 2 - group.var(ddof=1) / len(group) for group in groups]
+def _misfit(t: Floats, p: Floats, x: Floats, deviations: Floats) -> float:
+    """In %: the RMS of each composition's smooth trend away from the fit, beyond what its scatter explains.
+
+    A trend that is linear in x cancels in an excess property, so it does not count.
+    """
+    u, w = ((values - values.mean()) / (np.ptp(values) or 1) for values in (t, p))
+    trends = np.column_stack([np.ones(len(t)), u, w, u * u, u * w, w * w])
+    common = np.hstack([trends, trends * x[:, None]])
+    deviations = deviations - common @ np.linalg.lstsq(common, deviations, rcond=1e-6)[0]
+    squares = []
+    for rows in (rows for rows in compositions(x) if len(rows) > 1):
+        design = trends[rows] if len(rows) >= 3 * trends.shape[1] else trends[rows, :1]
+        coefficients, _, rank, _ = np.linalg.lstsq(design, deviations[rows], rcond=1e-6)
+        trend = design @ coefficients
+        noise = np.sum((deviations[rows] - trend) ** 2) / (len(rows) - rank)
+        squares.append((trend @ trend - rank * noise) / len(rows))
     return float(np.sqrt(max(np.mean(squares), 0))) if squares else 0.0
 
 
@@ -186,7 +198,7 @@ def fit_densities(
             np.diff(spec["compositions"]) <= WIDE
         )
         spec["trusted_gaps"] = trusted.tolist()
-        entry["misfit"] = _misfit(x[good], found[good])
+        entry["misfit"] = _misfit(t[good], p[good], x[good], found[good])
         spec["pure_ranges"] = [range_of(t[rows], p[rows]) if rows.any() else None for rows in ends]
     free = ["surface.coefficients." + ".".join(map(str, place)) for place in np.ndindex(shape)]
     split = np.split(found, np.cumsum([len(part) for part in parts])[:-1])
