@@ -133,7 +133,9 @@ def multiply(url):
             for column in (c.name for c in database.execute(f"SELECT * FROM compounds_{name} LIMIT 0").description):
                 how = changed.get(column, "")
                 unique = (
-                    "left(inchikey, 26) || n" if column == "inchikey" else f"coalesce(nullif({column}, '') || n, '')"
+                    "left(inchikey, 26) || n"
+                    if column == "inchikey"
+                    else f"coalesce(nullif({column}, '') || '~' || n, '')"
                 )
                 values.append(unique if how is None else f'"{column}" {"+ " * (how == step)}{how}')
             copies = f"FROM compounds_{name}, generate_series(1, {COPIES}) n"

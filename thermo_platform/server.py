@@ -1,8 +1,10 @@
 """The production web server."""
 
+import ctypes
 import gc
 import socket
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -21,6 +23,8 @@ from compounds.properties import PRESSURE
 from compounds.units import display_unit
 from models_eos.physics import MODELS
 from models_eos.services.systems import describe_component
+
+M_ARENA_MAX = -8
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -71,3 +75,7 @@ def warm() -> None:
     # Otherwise the collector walks all of that in the middle of a request.
     gc.collect()
     gc.freeze()
+    # glibc keeps what was freed, in a pool for each thread, and every worker would inherit it.
+    with suppress(OSError, AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)

@@ -90,9 +90,7 @@ def _propagated(bound: Bound, states: States, phase: str, result: Result, wanted
         return None
     # A fit is shared between requests, and this goes with it.
     if not (propagator := vars(fit).get("propagator")):
-        propagator = vars(fit)["propagator"] = Propagator(
-            stored.parameters, fit.free_parameters, fit.matrix
-        )
+        propagator = vars(fit)["propagator"] = Propagator(stored.parameters, fit.free_parameters, fit.matrix)
     sigma = propagator.standard_uncertainty(result, name, states, phase) / result.values[name]
     return relative_half_width(fit.scatter, sigma)
 

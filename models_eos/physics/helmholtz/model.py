@@ -137,7 +137,7 @@ class HelmholtzModel(Model):
                 present & ((codes == VAPOR) != (result.phase_codes == VAPOR)),
                 f"Pure {name} is in another phase than the mixture, so the excess includes that change of phase.",
             )
-            own = self.fluid.derive(states.temperature, pure, alone.mole_fractions)["residual_energy"]
+            own = self.fluid.derive(states.temperature, pure, alone.mole_fractions)["residual_energy"].copy()
             volume -= np.where(present, fraction / pure, 0)
             energy -= np.where(present, fraction * own, 0)
         return dict(zip(EXCESS, (volume, energy, energy + states.pressure * volume), strict=True))

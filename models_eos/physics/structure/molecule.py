@@ -200,7 +200,14 @@ def _fragment(smiles: str) -> Fragment:
     scale -= BOND_VOLUME * (mol.GetNumBonds() + hydrogens)
     tallies = _tallies(atoms)
     tallies.update(crowding=int((distances == 3).sum()) // 2, acidic=acidic * (charge > 0), H=hydrogens)
+    shares = [(_one_copy(feature), _one_copy(where)) for feature, where in shares]
     return Fragment(smiles, charge, atoms, shares, tallies, scale, skeleton)
+
+
+@lru_cache(maxsize=30_000)
+def _one_copy(value: Any) -> Any:
+    """Most features recur in many fragments, which every web worker holds."""
+    return value
 
 
 def _around(atoms: list[Atom], index: int, names: list[str]) -> str:

@@ -1,7 +1,7 @@
 """Gaussian-process regression of one constant on structure."""
 
 import numpy as np
-from scipy.linalg import cho_solve, cholesky, solve_triangular
+from scipy.linalg import blas, cho_solve, cholesky, lapack, solve_triangular
 
 from ..types import Floats
 from .kernel import Amplitudes, Encoded
@@ -14,13 +14,18 @@ class Process:
         self.amplitudes, self.known = amplitudes, known
         covariance = amplitudes.between(known, known, overlap)
         covariance[np.diag_indices(len(known))] += noise
-        self._root = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
-        self.weights = cho_solve((self._root, True), values, check_finite=False)
+        root = cholesky(covariance.T, lower=True, overwrite_a=True, check_finite=False)
+        self.weights = cho_solve((root, True), values, check_finite=False)
+        self._packed = lapack.dtrttp(root, uplo="L")[0]  # half the memory, which every web worker holds
 
     def predict(self, new: Encoded, overlap: Floats) -> tuple[Floats, Floats]:
         """The mean and the variance of each new compound's constant."""
         cross = self.amplitudes.between(new, self.known, overlap)
-        explained = solve_triangular(self._root, cross.T, lower=True, check_finite=False)
+        if len(new) == 1:
+            explained = blas.dtpsv(len(self.known), self._packed, cross[0], lower=1)[:, None]
+        else:
+            root = lapack.dtpttr(len(self.known), self._packed, uplo="L")[0]
+            explained = solve_triangular(root, cross.T, lower=True, check_finite=False)
         return cross @ self.weights, np.maximum(self.amplitudes.variance(new) - (explained**2).sum(axis=0), 0)
 
     def group_values(self, ionic: bool) -> Floats:
