@@ -88,8 +88,9 @@ def shipped_residuals():
     from models_eos.models import Fit
 
     found = defaultdict(list)
-    for model, statistics in Fit.objects.values_list("model", "statistics"):
-        found[model].append([statistics["mass_density"][key] for key in ("aad", "n", "failed")])
+    for model, statistics in Fit.objects.filter(model__in=["tait", "mlir", "lir"]).values_list("model", "statistics"):
+        if len(statistics) == 1:  # the sets with caloric data are in benchmarks.mixtures
+            found[model].append([statistics["mass_density"][key] for key in ("aad", "n", "failed")])
     rows = []
     for model, entries in found.items():
         aad, points, failed = np.array(entries).T
