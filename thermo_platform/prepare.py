@@ -2,13 +2,12 @@
 
 import sys
 
-from django.db import connection, transaction
+from django.db import connection
 
-from compounds.models import Import, LoadedFile
+from compounds.models import LoadedFile
 from compounds.starter import load as starter
 from compounds.starter.reference_data import load_reference_data
 from compounds.starter.update import update_starter
-from models_eos.models import DefaultSet
 from models_eos.parameters import files as parameters
 
 from .access.roles import ensure_roles
@@ -34,24 +33,11 @@ def prepare(*, progress: bool = True) -> None:
         if changes := update_starter():
             say(f"Updated the catalogue ({'; '.join(f'{kind}: {count:,}' for kind, count in changes.items())}).")
         loaded = starter.load_starter(progress=progress) | load_reference_data()
-        if added := _load_parameter_sets():
+        if added := parameters.load_parameter_sets(parameters.FOLDER):
             say(f"Loaded {added} parameter sets.")
         if changes or loaded or added:
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")
-
-
-def _load_parameter_sets() -> int:
-    """A default that came from a user's import stays, as one that a user chose does."""
-    digest = LoadedFile.digest_of(parameters.shipped_files(parameters.FOLDER))
-    if LoadedFile.objects.filter(name=parameters.MARKER, digest=digest).exists():
-        return 0  # without a transaction, which on SQLite would wait for any writer
-    with transaction.atomic():
-        sets = [pk for ids in Import._base_manager.values_list("changes__defaults", flat=True) for pk in ids or ()]
-        imported = list(DefaultSet._base_manager.filter(parameter_set__in=sets))
-        added = parameters.load_parameter_sets(parameters.FOLDER)
-        DefaultSet._base_manager.bulk_update(imported, ["parameter_set"])
-    return added
 
 
 def is_ready() -> bool:

@@ -6,8 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 
 from django.db import transaction
+from django.db.models import Q
 
-from compounds.models import Compound, Dataset, LoadedFile
+from compounds.models import Compound, Dataset, Import, LoadedFile
 from models_eos.models import DefaultSet, ParameterSet
 from models_eos.services.records import SetRecord, store
 
@@ -53,7 +54,10 @@ def load_parameter_sets(folder: Path = FOLDER) -> int:
         sets = ParameterSet.objects.only("key", "model", "system").in_bulk(field_name="key")
         eligible = (sets[record.key] for path, record in found if path.parent.name != OPTIONAL)
         defaults = {(chosen.model, chosen.system): chosen for chosen in eligible}
-        for slot in DefaultSet.objects.filter(chosen=True).values_list("model", "system"):
+        # A default that came from a user's import stays, as one that a user chose does.
+        imported = [pk for ids in Import._base_manager.values_list("changes__defaults", flat=True) for pk in ids or ()]
+        users = DefaultSet.objects.filter(Q(chosen=True) | Q(parameter_set__in=imported))
+        for slot in users.values_list("model", "system"):
             defaults.pop(slot, None)
         DefaultSet.objects.bulk_create(
             [DefaultSet(model=model, system=system, parameter_set=s) for (model, system), s in defaults.items()],

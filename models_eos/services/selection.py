@@ -88,9 +88,7 @@ class Selector:
                 return None
             used[found] = None
             fit = found.fit
-            if fit is None:
-                return Stored(found.parameters)
-            return Stored(found.parameters, fit.free_parameters, fit.matrix.tolist())
+            return Stored(found.parameters, fit.free_parameters, fit.covariance) if fit else Stored(found.parameters)
 
         try:
             spec = model.assemble([describe_component(compound, model) for compound in compounds], find)
