@@ -138,3 +138,8 @@ def test_mixture_data_keep_their_own_order_of_components(make_dataset):
         make_dataset(["decane", "hexane"], 300, 1e7, exact, fractions=[0.8, 0.2]),
     ]
     assert compare("mlir-gc", datasets).overall.maximum < 1e-10
+
+
+def test_new_data_on_a_training_compound_are_no_residuals_of_structure(hexylamine_data, make_dataset):
+    new = make_dataset(["hexylamine"], [300, 310], 1e5, [759, 751])
+    assert [series.fitted for series in compare("structure", [hexylamine_data, new]).series] == [True, False]

@@ -167,7 +167,10 @@ def compare(
         # A shipped set cites the fitted papers that do not ship, and a user may have imported those.
         doi, sets = dataset.source.doi, [found for found in bound.parameter_sets if found.fit_id] if bound else []
         used = any((s.fit_id, dataset.pk) in fitted or bool(doi and f"doi:{doi}" in s.citation) for s in sets)
-        used = used or bool(bound and getattr(bound.model, "trained_on", False))
+        if bound and getattr(bound.model, "trained_on", False):
+            # A trained set lists compounds, not datasets. One that ships saw only the starter's.
+            retrained = any(found.origin == ParameterSet.Origin.USER for found in bound.parameter_sets)
+            used = retrained or bool(dataset.origin)
         series.append(Series(dataset, points[dataset.pk], values, codes, bound, used))
     chosen = {bound.model.id for bound in bounds}
     name = chosen.pop() if len(chosen) == 1 else model

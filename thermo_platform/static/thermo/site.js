@@ -1,20 +1,38 @@
 // Pages are complete without this script, except for their charts.
 "use strict";
 
+function plot(holder, { data, layout }) {
+  Plotly.newPlot(holder, data, layout, {
+    responsive: true,
+    displaylogo: false,
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    toImageButtonOptions: { format: "svg", filename: "chart" },
+  });
+}
+
 function drawCharts() {
   for (const holder of document.querySelectorAll(".chart:not(.js-plotly-plot)")) {
     if (!holder.offsetParent) continue; // a hidden chart has no size yet
     const figure = JSON.parse(holder.previousElementSibling.textContent);
     // On a phone, a drag must scroll the page rather than zoom the chart.
     if (matchMedia("(pointer: coarse)").matches) figure.layout.dragmode = false;
-    Plotly.newPlot(holder, figure.data, figure.layout, {
-      responsive: true,
-      displaylogo: false,
-      modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
-      toImageButtonOptions: { format: "svg", filename: "chart" },
-    });
+    plot(holder, figure);
   }
 }
+
+// Plotly's own resizing leaves a legend that has rewrapped lying over the data.
+let drawnWidth = innerWidth;
+let redrawing;
+addEventListener("resize", () => {
+  if (innerWidth === drawnWidth) return;
+  drawnWidth = innerWidth;
+  clearTimeout(redrawing);
+  redrawing = setTimeout(() => {
+    for (const holder of document.querySelectorAll(".chart.js-plotly-plot")) {
+      if (holder.offsetParent) plot(holder, holder);
+    }
+  }, 200);
+});
 
 // A <select class="switch"> shows one of the panels that follow it.
 for (const select of document.querySelectorAll("select.switch")) {
