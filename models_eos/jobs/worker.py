@@ -55,10 +55,11 @@ def _on_redis(burst: bool) -> None:
     """Jobs run in this process, not in a fork of it, which would load the tables and the compiled code each time."""
     import django_rq
     from django_tasks_rq import Job
-    from rq import SimpleWorker
+
+    from .redis_backend import RedisWorker
 
     queue = django_rq.get_queue(job_class=Job)
-    worker = SimpleWorker([queue], connection=queue.connection, job_class=Job)
+    worker = RedisWorker([queue], connection=queue.connection, job_class=Job)
     worker.max_connection_wait_time = RECONNECT
     worker.work(burst=burst, logging_level="WARNING")
     if not (burst or worker._stop_requested or worker._shutdown_requested_date):
