@@ -16,6 +16,7 @@ test: $(VENV)/.test
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache
 	THERMO_DATA_DIR=$(VENV)/scratch $(BIN)/mypy
 
 benchmark: $(VENV)/.test

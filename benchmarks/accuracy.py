@@ -12,10 +12,10 @@ def left_out_papers():
     from compounds.arrays import load_points
     from models_eos.parameters.regenerate import compressed_liquids, shipped_fit
     from models_eos.physics import InputError, load
-    from models_eos.physics.result import OK
-    from models_eos.physics.states import make_states
-    from models_eos.physics.uncertainty import Propagator
-    from models_eos.services.uncertainty import relative_half_width
+    from models_eos.physics.core.result import OK
+    from models_eos.physics.core.states import make_states
+    from models_eos.physics.regression.propagation import Propagator
+    from models_eos.services.prediction.uncertainty import relative_half_width
 
     found = defaultdict(list)
     for compound, datasets in compressed_liquids():
@@ -58,8 +58,8 @@ def group_contributions():
     from compounds.identity.groups import decompose
     from compounds.models import Dataset
     from models_eos.models import ParameterSet
-    from models_eos.physics.mlir_gc import unlike_basis
-    from models_eos.services.compare import compare
+    from models_eos.physics.liquids.mlir_gc import unlike_basis
+    from models_eos.services.evaluation.compare import compare
 
     basis = {entry["inchikey"] for entry in ParameterSet.objects.get(default__model="mlir-gc").parameters["basis"]}
     systems = defaultdict(list)

@@ -62,10 +62,10 @@ def percentile(parts):
 
 
 def calibrate(fluids):
-    from models_eos.physics.result import OK, VAPOR
-    from models_eos.physics.states import make_states
-    from models_eos.services import uncertainty
-    from models_eos.services.selection import Selector
+    from models_eos.physics.core.result import OK, VAPOR
+    from models_eos.physics.core.states import make_states
+    from models_eos.services.prediction import uncertainty
+    from models_eos.services.prediction.selection import Selector
 
     found = defaultdict(list)
     for compound, t, p, values, critical_density, _ in fluids:
@@ -101,8 +101,8 @@ def calibrate(fluids):
 
 def judge(fluids):
     from models_eos.physics import InputError
-    from models_eos.physics.result import OK
-    from models_eos.services.predict import predict
+    from models_eos.physics.core.result import OK
+    from models_eos.services.prediction.predict import predict
 
     found, gases, wrong = defaultdict(list), 0, 0
     for compound, t, p, values, critical_density, _ in fluids:

@@ -21,7 +21,7 @@ def seconds(work, repeats=5):
 
 def spec_of(compounds, model="msv", pins=()):
     from models_eos.physics import MODELS
-    from models_eos.services.selection import Selector
+    from models_eos.services.prediction.selection import Selector
 
     return Selector([compounds], pins).bind(MODELS[model], compounds).model.spec
 
@@ -56,7 +56,7 @@ def speed(systems):
     from models_eos.physics import MODELS, load
     from models_eos.physics.gases.collision import collision_integrals
     from models_eos.physics.gases.potentials import MsvPotential
-    from models_eos.physics.regression import regress
+    from models_eos.physics.regression.least_squares import regress
 
     def inversion(system):
         collision_integrals.cache_clear()
@@ -94,7 +94,7 @@ def summary(spec, part):
 def held_out(system):
     """The AAD on the hottest third of the calculated viscosities, after a fit to all the data below it."""
     from models_eos.physics import MODELS
-    from models_eos.physics.regression import regress
+    from models_eos.physics.regression.least_squares import regress
 
     calculated = parts_of(system, "viscosity")[0]
     limit = np.quantile(calculated.temperature, 2 / 3)
@@ -104,7 +104,7 @@ def held_out(system):
 
 
 def accuracy(systems):
-    from models_eos.services.gases import published_keys
+    from models_eos.services.evaluation.gases import published_keys
 
     pure = [system for system in systems if len(system.gases) == 1]
     for name, title in (("viscosity", "Viscosity in %"), ("second_virial", "B in cm3/mol")):

@@ -22,10 +22,10 @@ def papers_left_out():
     from models_eos.parameters.fit_saft import OPTIONS
     from models_eos.parameters.shipping import shared_fit, starter_datasets
     from models_eos.physics import MODELS, InputError, load
-    from models_eos.physics.result import OK
-    from models_eos.physics.statistics import deviation
-    from models_eos.services.fit import FitOptions, observations
-    from models_eos.services.selection import Selector
+    from models_eos.physics.core.result import OK
+    from models_eos.physics.regression.statistics import deviation
+    from models_eos.services.fitting.fit import FitOptions, observations
+    from models_eos.services.prediction.selection import Selector
 
     model, errors = MODELS["pcsaft"], defaultdict(list)
     for compounds, datasets in starter_datasets(1, *PROPERTIES).items():
@@ -69,7 +69,7 @@ def residuals():
 def ionic_liquids():
     from models_eos.parameters.shipping import starter_datasets
     from models_eos.physics import InputError
-    from models_eos.services.compare import compare
+    from models_eos.services.evaluation.compare import compare
     from models_eos.studies.ionic_liquids import liquids
 
     rows, nine = [], liquids()[0]
@@ -102,7 +102,7 @@ def light_gases():
     """Liquid and vapour from the triple point or 0.55 Tc to 0.9 Tc, and the gas at 1.5 Tc up to 20 MPa."""
     from CoolProp.CoolProp import PropsSI
 
-    from models_eos.services.predict import predict
+    from models_eos.services.prediction.predict import predict
 
     rows = []
     for name, fluid in GASES.items():

@@ -7,9 +7,9 @@ from multiprocessing import get_context
 import numpy as np
 
 from models_eos.physics import MODELS, load
-from models_eos.physics.observations import Observations
-from models_eos.physics.regression import regress
-from tests.physics.saft_cases import DECANE, ETHANOL, HEXANE, WATER, feos_model, pcsaft
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.regression.least_squares import regress
+from tests.models_eos.physics.helmholtz.saft_cases import DECANE, ETHANOL, HEXANE, WATER, feos_model, pcsaft
 
 from .common import best_time, table
 

@@ -18,9 +18,9 @@ def spread(values, digits=3):
 
 def speed():
     from models_eos.physics import load
-    from models_eos.physics.mgma import Mgma
-    from models_eos.physics.regression import regress
-    from models_eos.services.fit import FitOptions, observations
+    from models_eos.physics.liquids.mgma import Mgma
+    from models_eos.physics.regression.least_squares import regress
+    from models_eos.services.fitting.fit import FitOptions, observations
     from models_eos.studies.mixtures import SYSTEMS, find
 
     compounds, dataset = find(SYSTEMS[1])
@@ -67,12 +67,12 @@ def compositions_left_out():
     from models_eos.parameters.fit_liquids import OPTIONS
     from models_eos.parameters.shipping import starter_datasets
     from models_eos.physics import load
-    from models_eos.physics.mgma import Mgma
-    from models_eos.physics.mgma.gaps import compositions
-    from models_eos.physics.observations import Observations
-    from models_eos.physics.regression import regress
-    from models_eos.physics.result import OK
-    from models_eos.services.fit import observations
+    from models_eos.physics.core.observations import Observations
+    from models_eos.physics.core.result import OK
+    from models_eos.physics.liquids.mgma import Mgma
+    from models_eos.physics.liquids.mgma.gaps import compositions
+    from models_eos.physics.regression.least_squares import regress
+    from models_eos.services.fitting.fit import observations
 
     errors, covered = defaultdict(list), []
     for compounds, datasets in starter_datasets(2, "mass_density").items():
@@ -105,7 +105,7 @@ def pcsaft_enthalpies(corpus):
     from compounds.models import Compound
     from models_eos.parameters.corpus import read_tables
     from models_eos.physics import InputError
-    from models_eos.services.predict import predict
+    from models_eos.services.prediction.predict import predict
 
     misses = []
     for keys, found in read_tables(corpus, "excess_enthalpy").items():

@@ -35,7 +35,7 @@ def main():
     from CoolProp import CoolProp
 
     from compounds.models import Dataset
-    from models_eos.services.quality import screenings
+    from models_eos.services.measurements.quality import screenings
 
     start = time.process_time()
     found = list(screenings(list(Dataset.objects.with_details())).values())

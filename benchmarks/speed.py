@@ -23,8 +23,8 @@ def models():
     from CoolProp.CoolProp import PropsSI
 
     from compounds.identity.resolve import resolve
-    from models_eos.physics.liquid import LiquidModel
-    from models_eos.services.selection import Selector
+    from models_eos.physics.liquids.volumetric import LiquidModel
+    from models_eos.services.prediction.selection import Selector
 
     rng = np.random.default_rng(0)
     t, p = rng.uniform(295, 360, STATES), rng.uniform(1e6, 1e8, STATES)

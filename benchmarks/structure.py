@@ -22,7 +22,7 @@ def trials(liquids):
     from compounds.identity.structure import carbon_atoms
     from models_eos.physics import InputError
     from models_eos.physics.structure import Structure
-    from models_eos.services.systems import describe_component
+    from models_eos.services.prediction.systems import describe_component
 
     for liquid in liquids:
         data = liquid.data
@@ -99,7 +99,7 @@ def main():
     from models_eos.physics.structure.learned import learned_from, shipped_parameters
     from models_eos.physics.structure.molecule import from_parts, outside_domain
     from models_eos.physics.structure.training import fold_of
-    from models_eos.services.training import liquid_datasets, measured_liquids, train_structure
+    from models_eos.services.fitting.training import liquid_datasets, measured_liquids, train_structure
 
     speed()
     liquids = list(measured_liquids(liquid_datasets()))

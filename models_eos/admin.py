@@ -6,7 +6,7 @@ from django.http import HttpRequest
 
 from .models import Job, ParameterSet
 from .physics import InputError
-from .services.records import make_default
+from .services.fitting.records import make_default
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):

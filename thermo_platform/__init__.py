@@ -1,3 +1,3 @@
 """The site: settings, URLs, the command line and the pages that span both apps."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -22,7 +22,7 @@ from compounds.models import Compound
 from compounds.properties import PRESSURE
 from compounds.units import display_unit
 from models_eos.physics import MODELS
-from models_eos.services.systems import describe_component
+from models_eos.services.prediction.systems import describe_component
 
 M_ARENA_MAX = -8
 

@@ -17,8 +17,9 @@ from CoolProp.CoolProp import get_fluid_param_string
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from compounds.identity.constants import CONSTANTS, tabulated_constant
+
 from .gas_corpus import GASES, HYDROGEN_FRACTION, Measured, read_corpus
-from .identifiers import CONSTANTS, tabulated_constant
 
 Floats = NDArray[np.float64]
 FILE = Path(__file__).with_suffix(".json")

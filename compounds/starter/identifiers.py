@@ -6,34 +6,18 @@ The result is committed, so that a first load is quick and every installation re
 import csv
 from pathlib import Path
 
-import chemicals
 from chemicals.identifiers import ChemicalMetadataDB
 
+from compounds.identity.constants import CONSTANTS, tabulated_constant
 from compounds.identity.reference import trusted_names
 
 FOLDER = Path(__file__).parent
-# Compilations only. The package's other methods estimate from the structure, or are crowd-sourced.
-CRITICAL_SOURCES = ("HEOS", "IUPAC", "MATTHEWS", "CRC", "PSRK", "PD", "WEBBOOK")
-MELTING_SOURCES = ("CRC_INORG", "CRC_ORG")
 # The package files decalin of no stated stereochemistry under the CAS number of cis-decalin.
 CAS_CORRECTIONS = {
     "NNBZCPXTIHJBJL-UHFFFAOYSA-N": "91-17-8",
     "NNBZCPXTIHJBJL-AOOOYVTPSA-N": "493-01-6",
     "NNBZCPXTIHJBJL-MGCOHNPYSA-N": "493-02-7",
 }
-CONSTANTS = {
-    "critical_temperature": ("Tc", CRITICAL_SOURCES),
-    "critical_pressure": ("Pc", CRITICAL_SOURCES),
-    "critical_volume": ("Vc", CRITICAL_SOURCES),
-    "acentric_factor": ("omega", ("HEOS", "PSRK", "PD", "YAWS")),
-    "melting_temperature": ("Tm", MELTING_SOURCES),
-}
-
-
-def tabulated_constant(cas: str, function: str, sources: tuple[str, ...]) -> str:
-    available = getattr(chemicals, f"{function}_methods")(cas) if cas else []
-    source = next((source for source in sources if source in available), None)
-    return f"{getattr(chemicals, function)(cas, method=source):.6g}" if source else ""
 
 
 def main() -> None:

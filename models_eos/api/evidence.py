@@ -12,12 +12,12 @@ from rest_framework.response import Response
 
 from compounds.models import Dataset
 from models_eos.physics import InputError
-from models_eos.services.accuracy import ALL, KINDS, Row, accuracy, doubts
-from models_eos.services.explain import explain
-from models_eos.services.families import FAMILIES
-from models_eos.services.predict import nullable
-from models_eos.services.quality import screenings, weights_of
-from models_eos.services.systems import resolve_components
+from models_eos.services.evaluation.accuracy import ALL, KINDS, Row, accuracy, doubts
+from models_eos.services.measurements.families import FAMILIES
+from models_eos.services.measurements.quality import screenings, weights_of
+from models_eos.services.prediction.explain import explain
+from models_eos.services.prediction.predict import nullable
+from models_eos.services.prediction.systems import resolve_components
 
 from .requests import StrictSerializer
 from .views import BAD_REQUEST, PublicViewSet, validated

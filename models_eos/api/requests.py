@@ -9,11 +9,11 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from models_eos.physics import InputError
-from models_eos.physics.base import PHASE_CHOICES
-from models_eos.physics.regression import LOSSES
-from models_eos.services.fit import WEIGHTINGS
-from models_eos.services.predict import MAX_STATES
-from models_eos.services.systems import MAX_COMPONENTS, MAX_DATASETS
+from models_eos.physics.core.model import PHASE_CHOICES
+from models_eos.physics.regression.least_squares import LOSSES
+from models_eos.services.fitting.fit import WEIGHTINGS
+from models_eos.services.prediction.predict import MAX_STATES
+from models_eos.services.prediction.systems import MAX_COMPONENTS, MAX_DATASETS
 
 _NUMBER = {"type": "number"}
 _QUANTITY = {"oneOf": [_NUMBER, {"type": "string", "example": "25 degC"}]}

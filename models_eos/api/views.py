@@ -16,16 +16,16 @@ from rest_framework.response import Response
 from compounds.api.views import LookupByIdOrKey, by_id_or
 from models_eos import filters
 from models_eos.jobs.assessing import submit_assessment
-from models_eos.jobs.fitting import submit_fit, submit_refit
+from models_eos.jobs.fitting import fit, submit_fit, submit_refit
 from models_eos.jobs.queue import cancel
 from models_eos.models import Fit, Job, ParameterSet
 from models_eos.models.fit import with_staleness
 from models_eos.physics import MODELS
-from models_eos.services.compare import compare
-from models_eos.services.fit import FitOptions, fit
-from models_eos.services.predict import predict, summarize_set
-from models_eos.services.records import make_default
-from models_eos.services.systems import select_datasets
+from models_eos.services.evaluation.compare import compare
+from models_eos.services.fitting.fit import FitOptions
+from models_eos.services.fitting.records import make_default
+from models_eos.services.prediction.predict import predict, summarize_set
+from models_eos.services.prediction.systems import select_datasets
 
 from . import requests, serializers
 

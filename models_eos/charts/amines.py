@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models_eos.physics.mlir import TwoStep, coefficients
+from models_eos.physics.liquids.mlir import TwoStep, coefficients
 from models_eos.studies.amines import Amine, Predictions
 
 from .figure import CATEGORIES, SYMBOLS, Figure, figure, line, markers, ramp

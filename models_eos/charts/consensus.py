@@ -7,7 +7,7 @@ import numpy as np
 from compounds.formatting import divisor
 from compounds.properties import Property
 from compounds.units import display_unit
-from models_eos.services.screening import Screening
+from models_eos.services.measurements.screening import Screening
 
 from .figure import CATEGORIES, GREY, RED, Figure, axis_title, figure, markers, text
 

@@ -10,11 +10,12 @@ from compounds.arrays import Points
 from compounds.models import Dataset
 from compounds.properties import PRESSURE, TEMPERATURE, Property
 from compounds.units import display_unit
-from models_eos.physics.liquid import isotherms
-from models_eos.physics.result import OK
-from models_eos.physics.types import Floats
-from models_eos.services.compare import Comparison, normalized, phase_of
-from models_eos.services.selection import Bound
+from models_eos.physics.core.result import OK
+from models_eos.physics.core.types import Floats
+from models_eos.physics.regression.densities import isotherms
+from models_eos.services.evaluation.compare import Comparison
+from models_eos.services.measurements.conditions import normalized, phase_of
+from models_eos.services.prediction.selection import PreparedModel
 
 from .figure import CATEGORIES, GREY, RED, Figure, Trace, axis_title, curve, figure, markers, ramp, text, thinned
 
@@ -36,7 +37,7 @@ class Panel:
     fractions: Floats
     value: Floats
     calculated: Floats
-    bound: Bound | None
+    bound: PreparedModel | None
 
     def select(self, rows: np.ndarray, label: str = "") -> "Panel":
         columns = ("temperature", "pressure", "fractions", "value", "calculated")
@@ -64,7 +65,7 @@ def comparison_charts(comparison: Comparison) -> list[tuple[str, Figure]]:
     return _charts([(s.dataset, s.points, s.calculated, s.bound) for s in comparison.series])
 
 
-def _charts(entries: Sequence[tuple[Dataset, Points, Floats, Bound | None]]) -> list[tuple[str, Figure]]:
+def _charts(entries: Sequence[tuple[Dataset, Points, Floats, PreparedModel | None]]) -> list[tuple[str, Figure]]:
     systems = defaultdict(list)
     for entry in entries:
         if len(entry[1]):

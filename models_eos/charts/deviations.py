@@ -6,9 +6,9 @@ import numpy as np
 
 from compounds.properties import Property
 from compounds.units import display_unit
-from models_eos.physics.result import EXTRAPOLATED
-from models_eos.physics.types import Floats
-from models_eos.services.compare import Comparison, Series
+from models_eos.physics.core.result import EXTRAPOLATED
+from models_eos.physics.core.types import Floats
+from models_eos.services.evaluation.compare import Comparison, Series
 
 from .figure import CATEGORIES, GREY, RED, SYMBOLS, Figure, axis_title, figure, markers, text
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
-from models_eos.physics.types import Floats
+from models_eos.physics.core.types import Floats
 from models_eos.studies.ionic_liquids import Liquid
 
 from .data import SAME_TEMPERATURE

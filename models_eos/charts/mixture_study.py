@@ -4,10 +4,10 @@ import numpy as np
 
 from compounds.models import Compound
 from compounds.properties import TEMPERATURE
-from models_eos.physics.liquid import molar_density
-from models_eos.physics.mgma.gaps import compositions
-from models_eos.physics.mgma.stepwise import Isotherm, against_composition, against_temperature, fit_isotherms
-from models_eos.physics.observations import Observations
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.liquids.mgma.gaps import compositions
+from models_eos.physics.liquids.mgma.stepwise import Isotherm, against_composition, against_temperature, fit_isotherms
+from models_eos.physics.regression.densities import molar_density
 
 from .figure import CATEGORIES, Figure, axis_title, figure, line, markers, ramp
 from .mixtures import fraction_title

@@ -8,10 +8,10 @@ from compounds.models import Compound
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
 from compounds.units import display_unit
 from models_eos.physics import Model, Result
-from models_eos.physics.result import OK
-from models_eos.physics.types import Floats
-from models_eos.services.excess import GRID, ExcessCurves
-from models_eos.services.mixture_data import Values
+from models_eos.physics.core.result import OK
+from models_eos.physics.core.types import Floats
+from models_eos.services.measurements.mixture_data import Values
+from models_eos.services.prediction.excess import GRID, ExcessCurves
 
 from .figure import CATEGORIES, RED, Figure, Trace, axis_title, curve, figure, line, markers, ramp, text
 

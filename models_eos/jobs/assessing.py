@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from models_eos.models import Job
-from models_eos.services.survey import Subject, survey
+from models_eos.services.evaluation.survey import Subject, survey
 
 from .attempt import Attempt
 from .queue import submit

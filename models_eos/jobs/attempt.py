@@ -15,7 +15,7 @@ from django.utils.module_loading import import_string
 from compounds.visibility import viewing
 from models_eos.models import Job
 from models_eos.physics import InputError
-from models_eos.physics.checkpoint import at_checkpoints
+from models_eos.physics.core.checkpoint import at_checkpoints
 
 BEATS_PER_TIMEOUT = 10
 LONGEST_BEAT = 1.0  # s: which is also how fresh the progress is

@@ -5,19 +5,21 @@ from dataclasses import fields, replace
 from itertools import count
 from typing import Any
 
+from django.contrib.auth.models import User
+
 from compounds.models import Dataset
 from compounds.visibility import new_owner, viewer, viewing
 from models_eos.models import DefaultSet, Job, ParameterSet
 from models_eos.parameters.shipping import shared_fit
 from models_eos.physics import MODELS, InputError
-from models_eos.physics.checkpoint import at_checkpoints
+from models_eos.physics.core.checkpoint import at_checkpoints
 from models_eos.physics.registry import model_class
-from models_eos.services.fit import FitOptions, compute_fit, fit_request
-from models_eos.services.records import SetRecord, make_default, store
-from models_eos.services.systems import select_datasets
+from models_eos.services.fitting.fit import FitOptions, compute_fit, fit_request
+from models_eos.services.fitting.records import SetRecord, make_default, store
+from models_eos.services.prediction.systems import select_datasets
 
 from .attempt import Attempt
-from .queue import fan_out, submit
+from .queue import fan_out, run_now, submit
 
 SETS_PER_PART = 8
 
@@ -25,6 +27,23 @@ SETS_PER_PART = 8
 def _options(stored: dict[str, Any]) -> FitOptions:
     known = FitOptions(**{field.name: stored[field.name] for field in fields(FitOptions) if field.name in stored})
     return replace(known, dataset_weights={int(pk): weight for pk, weight in known.dataset_weights.items()})
+
+
+def fit(
+    model: str,
+    datasets: Sequence[Dataset],
+    options: FitOptions | None = None,
+    *,
+    name: str = "",
+    user: User | None = None,
+    as_default: bool = False,
+) -> ParameterSet:
+    """Fit, and store the result as a new version. The attempt is logged as a Job, whatever comes of it.
+
+    The set becomes the default if that is asked for, or if it is public, not a contributor's, and the system had none.
+    """
+    job = run_now("fit", *fit_request(model, datasets, options or FitOptions(), name, as_default), user)
+    return ParameterSet._base_manager.get(fit=job.fit_id)
 
 
 def submit_fit(

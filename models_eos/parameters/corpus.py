@@ -16,8 +16,8 @@ import numpy as np
 
 from compounds.identity.resolve import UnresolvedError, resolve
 from compounds.properties import PROPERTIES
-from models_eos.physics.observations import Observations
-from models_eos.physics.types import Floats, Spec
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.core.types import Floats, Spec
 
 ATMOSPHERE = 101325.0
 # The table of sound speeds has no identifiers, and files one hexafluoroantimonate under [BMIM][PF6]. Only rows that

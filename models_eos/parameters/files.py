@@ -10,7 +10,7 @@ from django.db.models import Q
 
 from compounds.models import Compound, Dataset, Import, LoadedFile
 from models_eos.models import DefaultSet, ParameterSet
-from models_eos.services.records import SetRecord, store
+from models_eos.services.fitting.records import SetRecord, store
 
 FOLDER = Path(__file__).parent
 FORMAT = 1

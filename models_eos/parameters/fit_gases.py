@@ -11,15 +11,15 @@ from compounds.models import Compound, Dataset
 from compounds.starter.gas_corpus import GASES, HYDROGEN_FRACTION, Measured, read_corpus
 from models_eos.models import ParameterSet
 from models_eos.physics import MODELS
+from models_eos.physics.core.observations import Observations, Regression
+from models_eos.physics.core.types import Spec
 from models_eos.physics.gases.fitting import PairFit
 from models_eos.physics.gases.models import Msv
-from models_eos.physics.observations import Observations, Regression
-from models_eos.physics.regression import regress
-from models_eos.physics.statistics import Statistics
-from models_eos.physics.types import Spec
-from models_eos.services.fit import FitOptions, observations
-from models_eos.services.records import FitRecord, SetRecord
-from models_eos.services.systems import describe_component
+from models_eos.physics.regression.least_squares import regress
+from models_eos.physics.regression.statistics import Statistics
+from models_eos.services.fitting.fit import FitOptions, observations
+from models_eos.services.fitting.records import FitRecord, SetRecord
+from models_eos.services.prediction.systems import describe_component
 from models_eos.studies.syngas_source import CROSS_VIRIAL_RANGE, cross_virial
 
 from .files import FOLDER, read_sets

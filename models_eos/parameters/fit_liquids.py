@@ -11,11 +11,11 @@ from compounds.identity.groups import decompose
 from compounds.models import Compound, Dataset
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, load
-from models_eos.physics.liquid import MIN_PRESSURE_SPAN
-from models_eos.physics.mlir import CONSTANTS
-from models_eos.physics.mlir_gc import MAX_TEMPERATURE
-from models_eos.services.fit import FitOptions, compute_fit
-from models_eos.services.records import SetRecord
+from models_eos.physics.liquids.mlir import CONSTANTS
+from models_eos.physics.liquids.mlir_gc import MAX_TEMPERATURE
+from models_eos.physics.regression.densities import MIN_PRESSURE_SPAN
+from models_eos.services.fitting.fit import FitOptions, compute_fit
+from models_eos.services.fitting.records import SetRecord
 
 from .files import FOLDER, read_sets
 from .shipping import Report, as_shipped, starter_datasets

@@ -12,13 +12,13 @@ from compounds.identity.groups import count_matches
 from compounds.identity.resolve import resolve
 from compounds.models import Compound, Dataset
 from models_eos.physics import InputError, Model
-from models_eos.physics.mgma import Mgma
-from models_eos.physics.observations import Observations
-from models_eos.physics.redlich_kister import RedlichKister
-from models_eos.physics.tait import Tait
-from models_eos.services.fit import FitOptions, compute_fit
-from models_eos.services.records import SetRecord
-from models_eos.services.systems import describe_component
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.liquids.mgma import Mgma
+from models_eos.physics.liquids.redlich_kister import RedlichKister
+from models_eos.physics.liquids.tait import Tait
+from models_eos.services.fitting.fit import FitOptions, compute_fit
+from models_eos.services.fitting.records import SetRecord
+from models_eos.services.prediction.systems import describe_component
 from models_eos.studies.mixtures import LEAST_AAD, SALT_IN_METHANOL, SYSTEMS, measured_compositions
 
 from .corpus import Table, read_tables, salt_in_methanol

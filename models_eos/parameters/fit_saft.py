@@ -11,15 +11,15 @@ from tqdm import tqdm
 from compounds.identity.resolve import resolve
 from compounds.models import Compound, Dataset
 from models_eos.physics import InputError, Model
-from models_eos.physics.hetero_saft import HeteroSaft
-from models_eos.physics.ideal_gas import ideal_gas_of
-from models_eos.physics.observations import Observations
-from models_eos.physics.pcsaft import PcSaft
-from models_eos.physics.phase_limits import CONSTANTS, estimated_vapor_pressure
-from models_eos.physics.types import GAS_CONSTANT, Spec
-from models_eos.services.fit import ESTIMATE, FitOptions
-from models_eos.services.records import SetRecord
-from models_eos.services.systems import describe_component
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.core.phase_limits import CONSTANTS, estimated_vapor_pressure
+from models_eos.physics.core.types import GAS_CONSTANT, Spec
+from models_eos.physics.helmholtz.hetero_saft import HeteroSaft
+from models_eos.physics.helmholtz.pcsaft import PcSaft
+from models_eos.physics.pure.ideal_gas import ideal_gas_of
+from models_eos.services.fitting.fit import ESTIMATE, FitOptions
+from models_eos.services.fitting.records import SetRecord
+from models_eos.services.prediction.systems import describe_component
 from models_eos.studies.ionic_liquids import LIQUIDS
 
 from .corpus import read_tables

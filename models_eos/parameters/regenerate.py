@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from models_eos.services.records import SetRecord
+from models_eos.services.fitting.records import SetRecord
 
 from .files import FOLDER, OPTIONAL, read_sets, write_sets
 from .fit_gases import fit_gases

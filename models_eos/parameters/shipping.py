@@ -9,11 +9,11 @@ import numpy as np
 from compounds.models import Compound, Dataset
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, Model, load
-from models_eos.physics.observations import Observations
-from models_eos.physics.statistics import deviation
-from models_eos.physics.types import Spec
-from models_eos.services.fit import FitOptions, fit_observations, observations
-from models_eos.services.records import SetRecord
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.core.types import Spec
+from models_eos.physics.regression.statistics import deviation
+from models_eos.services.fitting.fit import FitOptions, fit_observations, observations
+from models_eos.services.fitting.records import SetRecord
 
 # The share of each property in a fit, however many points it has. That of the others is 1.
 SHARES = {"isobaric_heat_capacity": 0.5, "speed_of_sound": 0.3, "second_virial": 0.1}

@@ -11,12 +11,12 @@ from compounds.arrays import load_points
 from compounds.models import Compound, Dataset, Group
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError
-from models_eos.physics.mlir import CONSTANTS, TwoStep, two_step
-from models_eos.physics.statistics import Statistics, deviation
-from models_eos.physics.types import Floats, Spec
-from models_eos.services.constants import group_values
-from models_eos.services.fit import FitOptions, compute_fit
-from models_eos.services.predict import predict
+from models_eos.physics.core.types import Floats, Spec
+from models_eos.physics.liquids.mlir import CONSTANTS, TwoStep, two_step
+from models_eos.physics.regression.statistics import Statistics, deviation
+from models_eos.services.fitting.constants import group_values
+from models_eos.services.fitting.fit import FitOptions, compute_fit
+from models_eos.services.prediction.predict import predict
 
 # The source's name of each amine, with the shipped dataset that it used and its shipped constants.
 AMINES = {

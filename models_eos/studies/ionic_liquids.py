@@ -11,10 +11,10 @@ from compounds.identity.resolve import UnresolvedError, resolve
 from compounds.models import Compound, Dataset
 from compounds.properties import PROPERTIES, Property
 from models_eos.physics import MODELS, InputError
-from models_eos.physics.states import CALORIC
-from models_eos.physics.types import Floats
-from models_eos.services.compare import Comparison, compare
-from models_eos.services.selection import Bound, Selector
+from models_eos.physics.core.states import CALORIC
+from models_eos.physics.core.types import Floats
+from models_eos.services.evaluation.compare import Comparison, compare
+from models_eos.services.prediction.selection import PreparedModel, Selector
 
 ANIONS, LENGTHS = ("BF4", "PF6", "NTf2"), (4, 6, 8)
 LIQUIDS = tuple(f"[C{n}mim][{anion}]" for anion in ANIONS for n in LENGTHS)
@@ -27,7 +27,7 @@ CARBON_DIOXIDE = "CURLTUGMZLYLDI-UHFFFAOYSA-N"
 class Liquid:
     name: str
     compound: Compound
-    models: dict[str, Bound]
+    models: dict[str, PreparedModel]
     datasets: dict[str, list[Dataset]]  # measured, by property
     points: dict[int, Points]
 

@@ -10,13 +10,13 @@ from compounds.arrays import load_points
 from compounds.identity.resolve import UnresolvedError, resolve
 from compounds.models import Compound, Dataset
 from models_eos.physics import InputError, load
-from models_eos.physics.mgma import Mgma
-from models_eos.physics.mgma.gaps import compositions
-from models_eos.physics.observations import Observations
-from models_eos.physics.regression import regress
-from models_eos.physics.statistics import Statistics, deviation
-from models_eos.physics.types import Floats
-from models_eos.services.fit import FitOptions, observations
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.core.types import Floats
+from models_eos.physics.liquids.mgma import Mgma
+from models_eos.physics.liquids.mgma.gaps import compositions
+from models_eos.physics.regression.least_squares import regress
+from models_eos.physics.regression.statistics import Statistics, deviation
+from models_eos.services.fitting.fit import FitOptions, observations
 
 # With this small a scale, the loss is very nearly the absolute deviation, which the source reports for all points.
 LEAST_AAD = FitOptions(loss="soft_l1", loss_scale=0.001, screened=False)

@@ -8,16 +8,16 @@ from compounds.models import Compound
 from compounds.starter.gas_corpus import GASES
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError
+from models_eos.physics.core.types import Floats
+from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.gases.collision import collision_integrals
 from models_eos.physics.gases.kinetic import KineticGas
 from models_eos.physics.gases.models import Msv
 from models_eos.physics.gases.potentials import PUBLISHED_MSV
-from models_eos.physics.statistics import Statistics, deviation
-from models_eos.physics.types import Floats
-from models_eos.physics.validity import ATMOSPHERE
-from models_eos.services.gases import Deviations, dilute_deviations, gas_datasets, published_keys
-from models_eos.services.predict import predict
-from models_eos.services.selection import Selector
+from models_eos.physics.regression.statistics import Statistics, deviation
+from models_eos.services.evaluation.gases import Deviations, dilute_deviations, gas_datasets, published_keys
+from models_eos.services.prediction.predict import predict
+from models_eos.services.prediction.selection import Selector
 
 from .syngas_source import table
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from models_eos.physics.types import Floats
+from models_eos.physics.core.types import Floats
 
 CROSS_VIRIAL_RANGE = (125.0, 270.0)  # K
 # Its AADs in %, against measurements that it does not tabulate.

@@ -8,9 +8,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from compounds.properties import PROPERTIES, property_choices
-from models_eos.services.accuracy import ALL, KINDS, Row, accuracy
-from models_eos.services.assessment import ASSESSED
-from models_eos.services.families import FAMILIES
+from models_eos.services.evaluation.accuracy import ALL, KINDS, Row, accuracy
+from models_eos.services.evaluation.assessment import ASSESSED
+from models_eos.services.measurements.families import FAMILIES
 
 LABELS = {ALL: "All families"} | FAMILIES
 DEFAULTS = {"property": "mass_density", "family": ALL}

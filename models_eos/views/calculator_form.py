@@ -10,8 +10,8 @@ from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
 from compounds.units import Unit
 from models_eos.filters import model_choices
 from models_eos.physics import MODELS, InputError
-from models_eos.physics.types import Floats
-from models_eos.services.predict import Prediction, predict
+from models_eos.physics.core.types import Floats
+from models_eos.services.prediction.predict import Prediction, predict
 
 MAX_COMPOUNDS = 4
 MAX_POINTS = 500

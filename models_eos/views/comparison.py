@@ -14,8 +14,8 @@ from compounds.views.lists import paginate
 from models_eos.charts.data import comparison_charts
 from models_eos.charts.deviations import deviation_chart
 from models_eos.physics import MODELS, InputError
-from models_eos.services.compare import Comparison, compare
-from models_eos.services.systems import select_datasets
+from models_eos.services.evaluation.compare import Comparison, compare
+from models_eos.services.prediction.systems import select_datasets
 
 from .calculator_form import FIELD_FOR, compound_field, model_field
 

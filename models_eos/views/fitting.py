@@ -14,11 +14,11 @@ from models_eos.filters import model_choices
 from models_eos.jobs.fitting import submit_fit
 from models_eos.models import ParameterSet
 from models_eos.physics import MODELS, InputError, Model
-from models_eos.physics.caloric import AMBIENT_CP
-from models_eos.physics.regression import LOSSES
-from models_eos.services.compare import Comparison, compare
-from models_eos.services.fit import WEIGHTINGS, FitOptions, current_parameters
-from models_eos.services.systems import resolve_components, select_datasets
+from models_eos.physics.liquids.caloric import AMBIENT_CP
+from models_eos.physics.regression.least_squares import LOSSES
+from models_eos.services.evaluation.compare import Comparison, compare
+from models_eos.services.fitting.fit import WEIGHTINGS, FitOptions, current_parameters
+from models_eos.services.prediction.systems import resolve_components, select_datasets
 
 from .calculator_form import compound_field
 from .comparison import comparison_context

@@ -16,10 +16,10 @@ from compounds.views.downloads import csv_response, titled
 from models_eos.charts import gases as charts
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError, load
+from models_eos.physics.core.result import STATUSES
 from models_eos.physics.gases import GAS_MODELS
 from models_eos.physics.gases.kinetic import KineticGas
-from models_eos.physics.result import STATUSES
-from models_eos.services.gases import (
+from models_eos.services.evaluation.gases import (
     UNITS,
     GasTable,
     dilute_deviations,

@@ -16,8 +16,8 @@ from models_eos.jobs.fitting import submit_refit
 from models_eos.jobs.queue import cancel
 from models_eos.models import Job, ParameterSet
 from models_eos.physics import InputError
-from models_eos.services.constants import constant_tables, correlations
-from models_eos.services.records import make_default
+from models_eos.services.fitting.constants import constant_tables, correlations
+from models_eos.services.fitting.records import make_default
 
 from .fitting import outcome
 

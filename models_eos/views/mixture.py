@@ -16,17 +16,17 @@ from models_eos.charts import mixtures as charts
 from models_eos.charts.figure import axis_title
 from models_eos.models import DefaultSet, ParameterSet
 from models_eos.physics import MODELS, InputError, Model
-from models_eos.physics.liquid import isotherms
-from models_eos.physics.mgma import Mgma
-from models_eos.physics.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
-from models_eos.physics.mgma.gaps import compositions
-from models_eos.physics.states import EXCESS, States
-from models_eos.physics.statistics import Statistics, deviation
-from models_eos.physics.types import Floats
-from models_eos.services.excess import curves_of
-from models_eos.services.mixture_data import SAME_TEMPERATURE, MixtureData, Values
-from models_eos.services.selection import Bound, Selector
-from models_eos.services.systems import resolve_components
+from models_eos.physics.core.states import EXCESS, States
+from models_eos.physics.core.types import Floats
+from models_eos.physics.liquids.mgma import Mgma
+from models_eos.physics.liquids.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
+from models_eos.physics.liquids.mgma.gaps import compositions
+from models_eos.physics.regression.densities import isotherms
+from models_eos.physics.regression.statistics import Statistics, deviation
+from models_eos.services.measurements.mixture_data import SAME_TEMPERATURE, MixtureData, Values
+from models_eos.services.prediction.excess import curves_of
+from models_eos.services.prediction.selection import PreparedModel, Selector
+from models_eos.services.prediction.systems import resolve_components
 
 from .calculator_form import compound_field
 
@@ -86,7 +86,7 @@ def _fitted_systems() -> list[list[Compound]]:
     return [found.compounds for found in sets.order_by("name")]
 
 
-def _bind(compounds: list[Compound]) -> tuple[dict[str, Bound], list[str]]:
+def _bind(compounds: list[Compound]) -> tuple[dict[str, PreparedModel], list[str]]:
     selector, bound, absent = Selector([compounds]), {}, []
     for name in (*SIDE_BY_SIDE, "redlich-kister"):
         try:
@@ -96,7 +96,7 @@ def _bind(compounds: list[Compound]) -> tuple[dict[str, Bound], list[str]]:
     return bound, absent
 
 
-def _sections(data: MixtureData, bound: dict[str, Bound], state: charts.State, route: str) -> dict[str, Any]:
+def _sections(data: MixtureData, bound: dict[str, PreparedModel], state: charts.State, route: str) -> dict[str, Any]:
     first, (t, p, _) = data.compounds[0], state
     models = {name: found.model for name, found in bound.items()}
     context: dict[str, Any] = {"compounds": data.compounds, "state": state, "bound": list(bound.values())}

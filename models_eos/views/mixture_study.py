@@ -11,10 +11,10 @@ from models_eos.charts.mixtures import isotherm_chart
 from models_eos.models import ParameterSet
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError
-from models_eos.physics.mgma import Mgma
-from models_eos.physics.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
-from models_eos.services.excess import excess_curves
-from models_eos.services.mixture_data import MixtureData
+from models_eos.physics.liquids.mgma import Mgma
+from models_eos.physics.liquids.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
+from models_eos.services.measurements.mixture_data import MixtureData
+from models_eos.services.prediction.excess import excess_curves
 from models_eos.studies import mixtures as study
 
 

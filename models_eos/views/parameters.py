@@ -15,7 +15,7 @@ from models_eos.filters import ParameterSetFilterSet
 from models_eos.models import ParameterSet
 from models_eos.models.fit import CHANGED
 from models_eos.physics import MODELS
-from models_eos.services.constants import constant_tables, correlations
+from models_eos.services.fitting.constants import constant_tables, correlations
 
 EXAMPLES = {"hetero-saft": "[C4mim][BF4]"}  # a compound for a set that serves many
 

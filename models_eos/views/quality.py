@@ -14,10 +14,10 @@ from compounds.properties import PRESSURE, TEMPERATURE, property_choices
 from compounds.views.lists import paginate
 from models_eos.charts.consensus import consensus_chart
 from models_eos.physics import InputError
-from models_eos.services.accuracy import doubts
-from models_eos.services.quality import grade_dataset, screenings, weights_of
-from models_eos.services.screening import Verdict
-from models_eos.services.systems import resolve_components
+from models_eos.services.evaluation.accuracy import doubts
+from models_eos.services.measurements.quality import grade_dataset, screenings, weights_of
+from models_eos.services.measurements.screening import Verdict
+from models_eos.services.prediction.systems import resolve_components
 
 from .calculator_form import compound_field
 

@@ -14,8 +14,8 @@ from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
 from models_eos.charts.predictions import prediction_chart
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError
-from models_eos.services.explain import explain
-from models_eos.services.predict import predict
+from models_eos.services.prediction.explain import explain
+from models_eos.services.prediction.predict import predict
 
 from .calculator_form import compound_field
 

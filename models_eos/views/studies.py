@@ -4,8 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from models_eos.charts import amines as charts
-from models_eos.physics.mlir import CONSTANTS, TwoStep
-from models_eos.physics.types import Spec
+from models_eos.physics.core.types import Spec
+from models_eos.physics.liquids.mlir import CONSTANTS, TwoStep
 from models_eos.studies import STUDIES, amines
 
 # From SI to the source's columns: a1/R, a2 x 1e4, b1/R x 1e4 and b2 x 1e7, in mol/L.

@@ -9,7 +9,7 @@ from django.shortcuts import render
 from compounds.formatting import fixed
 from models_eos.charts import gases as charts
 from models_eos.physics import InputError
-from models_eos.physics.types import Floats
+from models_eos.physics.core.types import Floats
 from models_eos.studies import syngas_source as source
 from models_eos.studies.syngas import COMMON_RANGE, SYSTEMS, Printed, Syngas, integral_table, method_rows
 

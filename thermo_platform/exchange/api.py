@@ -22,7 +22,7 @@ from compounds.models import Import
 from models_eos.api.requests import OneOrMany, PredictSerializer, StrictSerializer, predict_query
 from models_eos.api.serializers import JobSerializer
 from models_eos.api.views import BAD_REQUEST, PublicViewSet, accepted
-from models_eos.services.predict import predict
+from models_eos.services.prediction.predict import predict
 
 from . import feos, job, service
 from .predictions import export_prediction

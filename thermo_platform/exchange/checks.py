@@ -14,9 +14,9 @@ from compounds.units import display_unit
 from models_eos.charts.data import AMBIENT_SPAN
 from models_eos.charts.figure import CATEGORIES, GREY, SYMBOLS, Figure, axis_title, figure, markers, text
 from models_eos.physics import InputError
-from models_eos.physics.types import Floats
-from models_eos.services.compare import Series, compare
-from models_eos.services.selection import Selector
+from models_eos.physics.core.types import Floats
+from models_eos.services.evaluation.compare import Series, compare
+from models_eos.services.prediction.selection import Selector
 
 MAX_OTHERS = 40
 NAMED_OTHERS = 6  # the rest share one colour

@@ -22,8 +22,8 @@ from compounds.models import Compound, Import
 from models_eos.models import DefaultSet, ParameterSet
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError, load
-from models_eos.physics.types import Spec
-from models_eos.services.records import SetRecord, store
+from models_eos.physics.core.types import Spec
+from models_eos.services.fitting.records import SetRecord, store
 
 MODEL = "pcsaft"
 OURS = "thermo_platform"  # FeOs passes over a key that it does not know

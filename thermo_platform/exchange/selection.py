@@ -14,7 +14,7 @@ from compounds.models import Compound, Dataset, Source
 from models_eos.models import ParameterSet
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError
-from models_eos.services.systems import resolve_components
+from models_eos.services.prediction.systems import resolve_components
 
 from . import feos
 

@@ -12,8 +12,8 @@ from compounds.properties import PROPERTIES
 from compounds.views.lists import paginate
 from models_eos.charts.data import coverage_chart, dataset_charts
 from models_eos.physics import MODELS, InputError
-from models_eos.services.compare import compare
-from models_eos.services.selection import Selector
+from models_eos.services.evaluation.compare import compare
+from models_eos.services.prediction.selection import Selector
 from models_eos.views.comparison import comparison_context
 
 # The model that the page opens with, where the compound has it.

@@ -10,7 +10,7 @@ from compounds.units import display_unit
 from compounds.views.lists import paginate
 from models_eos.charts.data import dataset_charts
 from models_eos.models import ParameterSet
-from models_eos.services.selection import Selector
+from models_eos.services.prediction.selection import Selector
 
 
 def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:

@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404, render
 from compounds.models import Compound, Group
 from compounds.views.lists import paginate, with_data_counts
 from models_eos.models import ParameterSet
-from models_eos.services.constants import group_values
+from models_eos.services.fitting.constants import group_values
 
 TEMPERATURES = (283.15, 303.15, 323.15, 343.15, 363.15)
 

@@ -1,6 +1,7 @@
 """Dilute gases: pair potentials, collision integrals and Chapman-Enskog theory."""
 
-from ..base import Model
+from models_eos.physics.core.model import Model
+
 from .baselines import Chung, Lucas
 from .correlation import ViscosityCorrelation
 from .models import LennardJones, Msv

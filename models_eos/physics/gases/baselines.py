@@ -10,12 +10,13 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..assembly import Finder
-from ..base import constant
-from ..errors import InputError
-from ..result import Result
-from ..states import States
-from ..types import GAS_CONSTANT, Floats, Spec
+from models_eos.physics.core.assembly import Finder
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import constant
+from models_eos.physics.core.result import Result
+from models_eos.physics.core.states import States
+from models_eos.physics.core.types import GAS_CONSTANT, Floats, Spec
+
 from .dilute import DiluteGas
 
 MICROPOISE = 1e-7  # Pa s

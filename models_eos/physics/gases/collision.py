@@ -6,8 +6,9 @@ from functools import cache, lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from ..types import Floats
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.types import Floats
+
 from .potentials import CLOSEST, Potential
 
 # In T*. The tables reach beyond the range in which they have been checked.

@@ -8,10 +8,11 @@ from typing import ClassVar
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval
 
-from ..base import Parameter, constant
-from ..observations import Fixed, Observations, Regression
-from ..result import Result
-from ..types import Floats, Mask, Spec
+from models_eos.physics.core.model import Parameter, constant
+from models_eos.physics.core.observations import Fixed, Observations, Regression
+from models_eos.physics.core.result import Result
+from models_eos.physics.core.types import Floats, Mask, Spec
+
 from .kinetic import SCALES, KineticGas
 from .potentials import PUBLISHED_MSV, Potential
 from .transport import Pair

@@ -5,14 +5,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..base import Model
-from ..errors import InputError
-from ..observations import FitStart, Observations
-from ..phase_limits import CONSTANTS, estimated_vapor_pressure
-from ..result import VAPOR, Result
-from ..states import States
-from ..types import GAS_CONSTANT, Floats, Mask, Spec
-from ..validity import ATMOSPHERE
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import Model
+from models_eos.physics.core.observations import FitStart, Observations
+from models_eos.physics.core.phase_limits import CONSTANTS, estimated_vapor_pressure
+from models_eos.physics.core.result import VAPOR, Result
+from models_eos.physics.core.states import States
+from models_eos.physics.core.types import GAS_CONSTANT, Floats, Mask, Spec
+from models_eos.physics.core.validity import ATMOSPHERE
+
 from .transport import ANGSTROM, AVOGADRO
 
 # Of the critical density. Up to here, density changes a viscosity by about 1 % at most.
@@ -27,6 +28,9 @@ DENSE = (
     "and the value is that of the dilute gas."
 )
 CONDENSED = "Above the estimated vapour pressure: the stable phase is probably a liquid or a solid"
+CONDENSED_AT_ONE_ATMOSPHERE = (
+    "At 1 atm this is probably a liquid or a solid. No pressure was given, and the value is that of the dilute gas."
+)
 
 
 def critical_volume(component: Spec) -> float:
@@ -80,6 +84,12 @@ class DiluteGas(Model):
             result.fail(condensed, f"{CONDENSED}, and {self.id} describes gases only.")
         result.flag(condensed, f"{CONDENSED}, and the value is that of the dilute gas.")
         result.flag(p > dilute_limit(self.components, t, x), DENSE)
+
+    def flag_unasked_phase(self, states: States, result: Result) -> None:
+        """Whoever asks for the viscosity of hexane at room temperature, with no pressure, probably means the liquid."""
+        if "second_virial" not in result.values:
+            condensed = condenses(self.components, states.temperature, ATMOSPHERE, states.mole_fractions)
+            result.flag(np.isnan(states.pressure) & condensed, CONDENSED_AT_ONE_ATMOSPHERE)
 
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:

@@ -7,13 +7,14 @@ from dataclasses import asdict
 import numpy as np
 from scipy.optimize import least_squares
 
-from ..checkpoint import checkpoint
-from ..errors import InputError
-from ..observations import Fixed, Observations, Regression
-from ..phase_limits import CONSTANTS
-from ..regression import FAILURE_PENALTY, LOSSES, described_points, scatter_of
-from ..statistics import deviation
-from ..types import Floats, Spec
+from models_eos.physics.core.checkpoint import checkpoint
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.observations import Fixed, Observations, Regression
+from models_eos.physics.core.phase_limits import CONSTANTS
+from models_eos.physics.core.types import Floats, Spec
+from models_eos.physics.regression.least_squares import FAILURE_PENALTY, LOSSES, described_points, scatter_of
+from models_eos.physics.regression.statistics import deviation
+
 from .dilute import critical_volume, dilute_limit
 from .kinetic import KineticGas
 from .transport import ANGSTROM, AVOGADRO

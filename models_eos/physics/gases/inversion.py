@@ -7,8 +7,9 @@ import numpy as np
 from numpy.polynomial import Polynomial
 from scipy.optimize import least_squares
 
-from ..observations import Observations, Regression
-from ..types import Floats, Spec
+from models_eos.physics.core.observations import Observations, Regression
+from models_eos.physics.core.types import Floats, Spec
+
 from .collision import collision_integrals
 from .fitting import STEP, PairFit, distinct_temperatures
 from .potentials import LENNARD_JONES, PUBLISHED_MSV, MsvPotential, Potential, TabulatedPotential

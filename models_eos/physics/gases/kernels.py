@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numba import njit
 
-from ..types import Floats
+from models_eos.physics.core.types import Floats
 
 FARTHEST = 50.0  # r*: no deflection beyond it matters
 ORDERS = 4

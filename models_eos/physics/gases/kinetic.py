@@ -12,14 +12,15 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..assembly import Finder, MissingParametersError
-from ..base import Parameter, constant
-from ..errors import InputError
-from ..observations import Observations
-from ..result import Result
-from ..states import States
-from ..types import Floats, Mask, Spec
-from ..validity import Validity, beyond
+from models_eos.physics.core.assembly import Finder, MissingParametersError
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import Parameter, constant
+from models_eos.physics.core.observations import Observations
+from models_eos.physics.core.result import Result
+from models_eos.physics.core.states import States
+from models_eos.physics.core.types import Floats, Mask, Spec
+from models_eos.physics.core.validity import Validity, beyond
+
 from . import transport
 from .collision import CHECKED, TABULATED, collision_integrals
 from .dilute import DiluteGas, dilute_limit, quantum

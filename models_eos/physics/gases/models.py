@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import ClassVar
 
-from ..base import Parameter
-from ..observations import Fixed, Observations, Regression
-from ..types import Spec
+from models_eos.physics.core.model import Parameter
+from models_eos.physics.core.observations import Fixed, Observations, Regression
+from models_eos.physics.core.types import Spec
+
 from .kinetic import SCALES, KineticGas
 from .potentials import LENNARD_JONES, MsvPotential, Potential
 

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base import constant
-from ..errors import InputError
-from ..types import Floats, Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import constant
+from models_eos.physics.core.types import Floats, Spec
 
 CLOSEST = 1e-3  # the least r* that anything is evaluated at
 LEAST_WALL = 100.0  # U* there; hot molecules pass through anything lower

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..types import GAS_CONSTANT, Floats
+from models_eos.physics.core.types import GAS_CONSTANT, Floats
+
 from .collision import collision_integrals
 from .potentials import Potential
 

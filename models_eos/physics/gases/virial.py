@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..base import constant
-from ..errors import InputError
-from ..types import Floats, Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import constant
+from models_eos.physics.core.types import Floats, Spec
+
 from .collision import TEMPERATURES, gauss_rule, look_up
 from .potentials import CLOSEST, Potential
 

@@ -7,3 +7,7 @@ kernel        those loops as machine code for eight states at a time
 roots, equilibria, properties        solvers and formulas that know no model
 fluid, model  the Python side: a kernel with its constants, and the common Model
 """
+
+from models_eos.released import released_names
+
+__getattr__ = released_names(__name__)

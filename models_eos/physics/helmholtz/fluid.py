@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..types import Floats, Mask
-from . import equilibria, layout, mass_action, properties, roots, saturation
-from .expression import ZERO, Expr
-from .kernel import compile_kernel, run
-from .layout import FRACTIONS, LANES, Engine, compiled
-from .schedule import Program
+from models_eos.physics.core.types import Floats, Mask
+
+from .codegen import layout
+from .codegen.expression import ZERO, Expr
+from .codegen.kernel import compile_kernel, run
+from .codegen.layout import FRACTIONS, LANES, Engine, compiled
+from .codegen.schedule import Program
+from .solvers import equilibria, mass_action, properties, roots, saturation
 
 ROOTS = {"stable": roots.STABLE, "liquid": roots.DENSEST, "vapor": roots.THINNEST}
 _COMPILING = threading.Lock()

@@ -5,13 +5,14 @@ from itertools import combinations
 
 import numpy as np
 
-from ..assembly import Finder
-from ..base import constant
-from ..errors import InputError
-from ..observations import FitStart, Observations
-from ..result import Result
-from ..states import States
-from ..types import Floats, Spec
+from models_eos.physics.core.assembly import Finder
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import constant
+from models_eos.physics.core.observations import FitStart, Observations
+from models_eos.physics.core.result import Result
+from models_eos.physics.core.states import States
+from models_eos.physics.core.types import Floats, Spec
+
 from .model import HelmholtzModel
 
 # What a pair's set keeps of each component's description, besides the model's own constants.
@@ -83,7 +84,7 @@ class PairwiseModel(HelmholtzModel):
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
         """For a pair: k_ij alone, from the best of a coarse scan, because a poor value leaves no solution."""
-        from ..regression import mean_miss
+        from models_eos.physics.regression.least_squares import mean_miss
 
         if len(data[0].components) != 2:
             raise InputError("datasets", f"{cls.id} fits k_ij to the data of a binary mixture, one pair at a time.")

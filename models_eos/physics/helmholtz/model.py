@@ -7,19 +7,18 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from ..base import Model
-from ..ideal_gas import ideal_gas_of, ideal_heat_capacity
-from ..liquid import LiquidModel
-from ..phase_limits import flag_frozen
-from ..result import LIQUID, SUPERCRITICAL, VAPOR, Result
-from ..states import CALORIC, EXCESS, States
-from ..types import Floats, Spec
-from ..validity import Validity, beyond, box_of
+from models_eos.physics.core.model import Model
+from models_eos.physics.core.phase_limits import flag_frozen
+from models_eos.physics.core.result import LIQUID, SUPERCRITICAL, VAPOR, Result
+from models_eos.physics.core.states import CALORIC, EXCESS, VOLUMETRIC, States
+from models_eos.physics.core.types import Floats, Spec
+from models_eos.physics.core.validity import Validity, beyond, box_of
+from models_eos.physics.pure.ideal_gas import ideal_gas_of, ideal_heat_capacity
 
 if TYPE_CHECKING:
     from .fluid import Fluid
 
-SINGLE_PHASE = (*LiquidModel.properties, *CALORIC)
+SINGLE_PHASE = (*VOLUMETRIC, *CALORIC)
 NO_ROOT = {
     "stable": "The density solver found no root at this temperature and pressure.",
     "liquid": "The model has no liquid root at this temperature and pressure.",
@@ -160,7 +159,7 @@ class HelmholtzModel(Model):
         return values
 
     def _solubility(self, states: States, result: Result) -> Floats:
-        from .equilibria import BOILS, MISCIBLE, UNSOLVED
+        from .solvers.equilibria import BOILS, MISCIBLE, UNSOLVED
 
         solvent = states.mole_fractions.copy()
         solvent[:, 0] = 0

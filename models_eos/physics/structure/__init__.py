@@ -1,6 +1,7 @@
 """Liquid density from the molecular structure alone."""
 
-from ..base import Model
+from models_eos.physics.core.model import Model
+
 from .model import Structure
 
 STRUCTURE_MODELS: tuple[type[Model], ...] = (Structure,)

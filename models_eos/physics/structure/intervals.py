@@ -10,7 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..types import Floats, Spec
+from models_eos.physics.core.types import Floats, Spec
+
 from .learned import Estimate
 from .molecule import Molecule
 from .surface import CONSTANTS, unexplained, with_slopes

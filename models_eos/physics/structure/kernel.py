@@ -12,7 +12,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..types import Floats, Mask
+from models_eos.physics.core.types import Floats, Mask
+
 from .molecule import DESCRIPTORS, LEVELS, Feature, Molecule
 
 OVERLAP_LEVELS = ("atom", "carbon", "group", "shell")

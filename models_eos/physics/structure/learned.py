@@ -14,8 +14,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import InputError
-from ..types import Floats, Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.types import Floats, Spec
+
 from .kernel import Amplitudes, Encoded, Vocabulary
 from .molecule import Molecule, from_parts
 from .process import Process

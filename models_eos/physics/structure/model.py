@@ -7,16 +7,18 @@ from typing import ClassVar
 import numpy as np
 from rdkit.Chem import rdMolDescriptors
 
-from ..errors import InputError
-from ..liquid import BLOCK, LiquidModel, Volumetric
-from ..observations import FitStart, Observations
-from ..phase_limits import CONSTANTS as PHASE_CONSTANTS
-from ..result import Result
-from ..states import States
-from ..types import Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.observations import FitStart, Observations
+from models_eos.physics.core.phase_limits import CONSTANTS as PHASE_CONSTANTS
+from models_eos.physics.core.result import Result
+from models_eos.physics.core.smiles import parse
+from models_eos.physics.core.states import States
+from models_eos.physics.core.types import Spec
+from models_eos.physics.liquids.volumetric import BLOCK, LiquidModel, Volumetric
+
 from .intervals import TERMS, density_width, kind_of, slope_widths, volume_error
 from .learned import Estimate, Learned, learned_from, shipped_parameters
-from .molecule import Molecule, liquid_smiles, outside_domain, parse, read_molecule
+from .molecule import Molecule, liquid_smiles, outside_domain, read_molecule
 from .surface import LEAST_CRITICAL_TEMPERATURE, NEAR_CRITICAL, surface
 
 UNFAMILIAR = 0.025  # a standard error in the volume above this flags the structure
@@ -77,6 +79,9 @@ class Structure(LiquidModel):
     @cached_property
     def trained_on(self) -> bool:
         return self.component.get("inchikey") in self.learned.rows
+
+    def without_own_data(self) -> "Structure":
+        return Structure(self.spec | {"left_out": True})
 
     @cached_property
     def estimate(self) -> Estimate:

@@ -11,10 +11,11 @@ from math import log
 from typing import Any, NamedTuple
 
 import numpy as np
-from rdkit import Chem, rdBase
+from rdkit import Chem
 
-from ..errors import InputError
-from ..types import Floats, Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.smiles import parse
+from models_eos.physics.core.types import Floats, Spec
 
 # McGowan's atomic volumes in cm3/mol, less 6.56 for each bond. They only set the scale of a molecule.
 ATOMIC_VOLUMES = {
@@ -100,14 +101,6 @@ def liquid_smiles(component: Spec) -> str:
         raise InputError("components", "Each component needs its structure under 'smiles'.")
     ions = [ion["smiles"] for ion in component.get("ions") or () for _ in range(ion["count"])]
     return ".".join(ions) if len(ions) == smiles.count(".") + 1 else smiles
-
-
-def parse(smiles: str) -> Any:
-    with rdBase.BlockLogs():
-        mol = Chem.MolFromSmiles(smiles) if smiles.isascii() and " " not in smiles else None
-    if mol is None or not mol.GetNumAtoms():
-        raise InputError("components", f"'{smiles[:80]}' is not a valid SMILES.")
-    return mol
 
 
 @lru_cache(maxsize=4096)

@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.linalg import blas, cho_solve, cholesky, lapack, solve_triangular
 
-from ..types import Floats
+from models_eos.physics.core.types import Floats
+
 from .kernel import Amplitudes, Encoded
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..types import Floats, Mask
+from models_eos.physics.core.types import Floats, Mask
+
 from .surface import NEAR_CRITICAL, REFERENCE_TEMPERATURE, unexplained, with_slopes
 
 # For molecular and ionic liquids: typical constants, their spread, and the spread between laboratories.

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
 from scipy.optimize import minimize
 
-from ..types import Floats
+from models_eos.physics.core.types import Floats
+
 from .kernel import Amplitudes, Encoded, products, smooth
 from .molecule import DESCRIPTORS, LEVELS
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..types import Floats
+from models_eos.physics.core.types import Floats
 
 CONSTANTS = ("volume", "expansivity", "curvature", "stiffness", "softening")
 """ln(V/(cm3/mol)), ln(alpha/(1/kK)), q, ln(B0/MPa) and gamma."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import InputError
-from ..types import Floats, Spec
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.types import Floats, Spec
+
 from .intervals import KINDS, TERMS, Case, calibrate, density_width, kind_of, volume_error
 from .kernel import Amplitudes, Vocabulary
 from .learned import FORMAT, TARGETS, Estimate, Learner, Table, class_centres

@@ -6,8 +6,8 @@ from django.core.management.base import CommandParser
 from tqdm import tqdm
 
 from compounds.formatting import significant
-from models_eos.services.accuracy import ALL, accuracy, doubts
-from models_eos.services.survey import SHIPPED, survey, write_findings
+from models_eos.services.evaluation.accuracy import ALL, accuracy, doubts
+from models_eos.services.evaluation.survey import SHIPPED, survey, write_findings
 from thermo_platform.management.base import PreparedCommand
 
 

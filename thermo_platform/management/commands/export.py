@@ -6,8 +6,8 @@ from django.core.management.base import CommandError, CommandParser
 from django.http import QueryDict
 
 from compounds.exporters.formats import DATASET_FORMATS, TABLE_FORMATS, Export
-from models_eos.physics.base import PHASE_CHOICES
-from models_eos.services.predict import predict
+from models_eos.physics.core.model import PHASE_CHOICES
+from models_eos.services.prediction.predict import predict
 from thermo_platform.exchange.predictions import export_prediction
 from thermo_platform.exchange.selection import export_feos, export_search
 from thermo_platform.management.base import PreparedCommand, pairs

@@ -8,11 +8,12 @@ from compounds.formatting import significant
 from compounds.properties import QUANTITIES
 from compounds.units import UnitError, parse_quantity
 from models_eos.api.serializers import FitSerializer
+from models_eos.jobs.fitting import fit
 from models_eos.physics import MODELS, InputError
-from models_eos.physics.regression import LOSSES
-from models_eos.services.constants import constant_tables
-from models_eos.services.fit import WEIGHTINGS, FitOptions, fit
-from models_eos.services.systems import select_datasets
+from models_eos.physics.regression.least_squares import LOSSES
+from models_eos.services.fitting.constants import constant_tables
+from models_eos.services.fitting.fit import WEIGHTINGS, FitOptions
+from models_eos.services.prediction.systems import select_datasets
 from thermo_platform.management.base import PreparedCommand, pairs
 
 

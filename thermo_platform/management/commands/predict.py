@@ -6,9 +6,9 @@ from django.core.management.base import CommandError, CommandParser
 from compounds.formatting import significant
 from compounds.properties import PRESSURE, PROPERTIES
 from compounds.units import display_unit
-from models_eos.physics.base import PHASE_CHOICES
-from models_eos.services.auto import describe_states
-from models_eos.services.predict import Prediction, predict
+from models_eos.physics.core.model import PHASE_CHOICES
+from models_eos.services.prediction.auto import describe_states
+from models_eos.services.prediction.predict import Prediction, predict
 from thermo_platform.management.base import PreparedCommand, pairs
 
 

@@ -7,8 +7,8 @@ from django.db import transaction
 from models_eos.models import ParameterSet
 from models_eos.parameters.files import FOLDER, OPTIONAL, write_sets
 from models_eos.physics.structure.training import FOLDS
-from models_eos.services.records import make_default, store
-from models_eos.services.training import liquid_datasets, measured_liquids, train_groups, train_structure
+from models_eos.services.fitting.records import make_default, store
+from models_eos.services.fitting.training import liquid_datasets, measured_liquids, train_groups, train_structure
 from thermo_platform.management.base import PreparedCommand
 
 FILES = {"structure": "fitted/structure.json", "mlir-gc": f"{OPTIONAL}/mlir-gc.json"}

@@ -3,7 +3,7 @@
 Each is written so that it stays finite at zero density and where a mole fraction is zero.
 """
 
-from ..schedule import rho
+from ..codegen.schedule import rho
 
 AVOGADRO = 6.02214076e23
 PER_CUBIC_ANGSTROM = AVOGADRO * 1e-30  # from mol/m3

@@ -1,7 +1,7 @@
 """Wertheim's association. A site of kind A bonds only to one of kind B."""
 
-from ..expression import Expr, Index, exp, log, sqrt, symbol, total, unbonded
-from ..schedule import T, i, x
+from ..codegen.expression import Expr, Index, exp, log, sqrt, symbol, total, unbonded
+from ..codegen.schedule import T, i, x
 from . import number_density
 from .hard_chain import d, sigma, spheres
 

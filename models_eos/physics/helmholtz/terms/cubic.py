@@ -2,9 +2,10 @@
 
 from math import sqrt as root
 
-from ...types import GAS_CONSTANT
-from ..expression import ONE, Expr, log, polynomial, sqrt, symbol, total
-from ..schedule import T, i, j, rho, x
+from models_eos.physics.core.types import GAS_CONSTANT
+
+from ..codegen.expression import ONE, Expr, log, polynomial, sqrt, symbol, total
+from ..codegen.schedule import T, i, j, rho, x
 
 critical_temperature = symbol("critical_temperature", i)
 reduced = T / critical_temperature

@@ -2,8 +2,8 @@
 
 from math import pi
 
-from ..expression import Expr, polynomial, symbol, total
-from ..schedule import T, i, j, k, x
+from ..codegen.expression import Expr, polynomial, symbol, total
+from ..codegen.schedule import T, i, j, k, x
 from . import number_density
 from .hard_chain import d, m, spheres
 

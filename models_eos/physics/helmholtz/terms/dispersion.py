@@ -2,8 +2,8 @@
 
 from math import pi
 
-from ..expression import Expr, polynomial, sqrt, symbol, total
-from ..schedule import T, i, j, x
+from ..codegen.expression import Expr, polynomial, sqrt, symbol, total
+from ..codegen.schedule import T, i, j, x
 from . import number_density
 from .hard_chain import epsilon, m, sigma, spheres
 

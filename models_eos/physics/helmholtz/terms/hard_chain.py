@@ -1,7 +1,7 @@
 """PC-SAFT's reference fluid: chains of hard spheres with a soft diameter (Gross and Sadowski 2001)."""
 
-from ..expression import Expr, exp, log, symbol, total
-from ..schedule import T, i, x
+from ..codegen.expression import Expr, exp, log, symbol, total
+from ..codegen.schedule import T, i, x
 from .hard_sphere import HardSpheres
 
 m, sigma, epsilon = (symbol(name, i) for name in ("m", "sigma", "epsilon"))

@@ -2,7 +2,7 @@
 
 from math import pi
 
-from ..expression import Expr, Index, log, total
+from ..codegen.expression import Expr, Index, log, total
 from . import PER_CUBIC_ANGSTROM, number_density
 
 

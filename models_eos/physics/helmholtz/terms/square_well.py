@@ -4,8 +4,8 @@ from functools import cache
 from math import pi
 from math import sqrt as root
 
-from ..expression import Expr, Index, derivative, polynomial, sqrt, symbol, total
-from ..schedule import T
+from ..codegen.expression import Expr, Index, derivative, polynomial, sqrt, symbol, total
+from ..codegen.schedule import T
 from . import AVOGADRO, number_density
 from .hard_sphere import HardSpheres
 

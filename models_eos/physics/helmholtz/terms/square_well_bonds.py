@@ -1,7 +1,7 @@
 """Chain bonds and association between square-well segments, as in SAFT2."""
 
-from ..expression import Expr, Index, derivative, exp, log, polynomial, symbol, total
-from ..schedule import T
+from ..codegen.expression import Expr, Index, derivative, exp, log, polynomial, symbol, total
+from ..codegen.schedule import T
 from . import number_density
 from .association import one_bond
 from .square_well import Pair, a, mean_volume, segments

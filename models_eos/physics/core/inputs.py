@@ -1,0 +1,29 @@
+"""What a request must state for each property, from the product's one table of properties."""
+
+import tomllib
+from pathlib import Path
+from typing import NamedTuple
+
+TABLE = Path(__file__).parents[3] / "compounds" / "properties.toml"
+
+
+class Needs(NamedTuple):
+    temperature: bool = True
+    pressure: bool = True
+    composition: bool = True
+
+
+NEEDS = {
+    name: Needs(*(entry.get(f"needs_{condition}", True) for condition in Needs._fields))
+    for name, entry in tomllib.loads(TABLE.read_text(encoding="utf-8")).items()
+}
+
+
+def needs_of(properties: list[str]) -> Needs:
+    """What any of these properties needs. With none named, that is everything."""
+    each = [NEEDS.get(name, Needs()) for name in properties] or [Needs()]
+    return Needs(
+        temperature=any(needs.temperature for needs in each),
+        pressure=any(needs.pressure for needs in each),
+        composition=any(needs.composition for needs in each),
+    )

@@ -1,0 +1,1 @@
+"""Compiled solvers and formulas that know no model, only a kernel."""

@@ -1,0 +1,1 @@
+"""Pure fluids: the ideal gas."""

@@ -1,0 +1,1 @@
+"""How far each model is from the measurements."""

@@ -1,0 +1,1 @@
+"""What the measurements say with no model: their conditions, their screening and their weights."""

@@ -1,0 +1,1 @@
+"""The path of every prediction: predict -> selection -> auto -> ranking -> uncertainty."""
