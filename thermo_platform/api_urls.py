@@ -1,35 +1,24 @@
-"""The routes under /api/v1/."""
+"""Each app's routes under /api/v1/, with their index and their schema."""
 
-from django.urls import path
+from django.urls import include, path
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.routers import DefaultRouter
 
-from compounds.api import views as catalogue
-from models_eos.api import views as computing
-from models_eos.api.excess import ExcessViewSet
+from compounds.api import urls as catalogue
+from models_eos.api import urls as computing
 
-from .routes import accuracy, exchange
+from .exchange import urls as exchange
 
-router = DefaultRouter()
-router.include_format_suffixes = False
-router.register("compounds", catalogue.CompoundViewSet)
-router.register("groups", catalogue.GroupViewSet)
-router.register("sources", catalogue.SourceViewSet)
-router.register("datasets", catalogue.DatasetViewSet)
-router.register(r"datasets/(?P<dataset_id>\d+)/points", catalogue.PointViewSet)
-router.register("models", computing.ModelViewSet, basename="model")
-router.register("parameter-sets", computing.ParameterSetViewSet)
-router.register("fits", computing.FitViewSet)
-router.register("jobs", computing.JobViewSet)
+# This router only makes the index, which lists the collections of both apps.
+_index = DefaultRouter()
+_index.registry.extend([*catalogue.router.registry, *computing.router.registry])
 
 app_name = "api"
 urlpatterns = [
-    path("predict/", computing.PredictViewSet.as_view({"get": "query", "post": "body"}), name="predict"),
-    path("excess/", ExcessViewSet.as_view({"get": "query", "post": "body"}), name="excess"),
-    path("deviations/", computing.DeviationViewSet.as_view({"get": "query"}), name="deviations"),
+    path("", _index.get_api_root_view(), name="api-root"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
     path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
-    *exchange.api,
-    *accuracy.api,
-    *router.urls,
+    path("", include(catalogue)),
+    path("", include(computing)),
+    path("", include(exchange.api_urlpatterns)),
 ]

@@ -136,7 +136,7 @@ def gas_page(request: HttpRequest) -> HttpResponse:
             "has_potentials": table.model in POTENTIALS,
             "link": request.build_absolute_uri(),
         }
-    return render(request, "gases/gas.html", context, status=400 if form.errors else 200)
+    return render(request, "models_eos/gases/gas.html", context, status=400 if form.errors else 200)
 
 
 def _download(table: GasTable) -> HttpResponse:
@@ -179,4 +179,4 @@ def potential_page(request: HttpRequest, key: str) -> HttpResponse:
         "deviation_charts": [(p[0].dataset.quantity.label, charts.deviations_chart(p)) for p in found if p],
         "datasets": [(part, None) for parts in found for part in parts],
     }
-    return render(request, "gases/potential.html", context)
+    return render(request, "models_eos/gases/potential.html", context)

@@ -35,4 +35,4 @@ def ionic_liquid_study(request: HttpRequest) -> HttpResponse:
         "pcsaft_sets": sets["pcsaft"],
         "hetero_set": next((found for _, found in sets["hetero-saft"]), None),
     }
-    return render(request, "studies/ionic_liquids.html", context)
+    return render(request, "models_eos/studies/ionic_liquids.html", context)

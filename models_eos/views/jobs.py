@@ -38,7 +38,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             messages.error(request, error.message)
     jobs = Job.objects.visible_to(request.user).filter(parent=None).select_related("created_by")
-    return render(request, "jobs/list.html", {"page": paginate(request, jobs, 30)})
+    return render(request, "models_eos/jobs/list.html", {"page": paginate(request, jobs, 30)})
 
 
 @login_required
@@ -57,7 +57,7 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponse:
     if job.fit_id and (stored := ParameterSet.objects.with_details().filter(fit=job.fit_id).first()):
         context |= {"set": stored, "tables": constant_tables(stored), "correlations": correlations(stored)}
         context["sections"] = outcome(stored)
-    return render(request, "jobs/job.html", context)
+    return render(request, "models_eos/jobs/job.html", context)
 
 
 @require_POST

@@ -31,7 +31,7 @@ def mixture_study(request: HttpRequest) -> HttpResponse:
         context |= _steps(chosen["refit"], chosen["compounds"][0])
     if chosen["compounds"]:
         context |= _excess(chosen["compounds"])
-    return render(request, "studies/mixtures.html", context)
+    return render(request, "models_eos/studies/mixtures.html", context)
 
 
 def _shipped(compounds: list[Compound]) -> dict[str, Any]:

@@ -58,7 +58,7 @@ def quality_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_http_methods(["GET", "HEAD", "POST"])
-def dataset_quality(request: HttpRequest, pk: str) -> HttpResponse:
+def dataset_quality(request: HttpRequest, pk: int) -> HttpResponse:
     dataset = get_object_or_404(Dataset.objects.with_details(), pk=pk)
     form = GradeForm(request.POST if request.method == "POST" else None, initial={"grade": dataset.grade})
     if form.is_bound and not request.user.has_perm("compounds.change_dataset"):

@@ -13,7 +13,7 @@ PRINTED_FACTORS = (1e6, 1e10, 1e16, 1e19)
 
 
 def study_list(request: HttpRequest) -> HttpResponse:
-    return render(request, "studies/list.html", {"studies": STUDIES})
+    return render(request, "models_eos/studies/list.html", {"studies": STUDIES})
 
 
 def _printed(constants: Spec) -> list[float]:
@@ -60,4 +60,4 @@ def amine_study(request: HttpRequest) -> HttpResponse:
         "statistics": amines.prediction_statistics(predictions),
         "predictions_chart": charts.predictions_chart(predictions),
     }
-    return render(request, "studies/amines.html", context)
+    return render(request, "models_eos/studies/amines.html", context)

@@ -18,7 +18,7 @@ def syngas_study(request: HttpRequest) -> HttpResponse:
     try:
         study = Syngas()
     except InputError as error:
-        return render(request, "studies/syngas.html", {"problems": [error.message]})
+        return render(request, "models_eos/studies/syngas.html", {"problems": [error.message]})
     methods = {system: study.methods(system) for system in SYSTEMS}
     reduced, integrals = integral_table()
     context = {
@@ -40,7 +40,7 @@ def syngas_study(request: HttpRequest) -> HttpResponse:
         "properties": _panels(source.table("syngas_properties")["T_K"], study.property_table()),
         "integrals": _panels(reduced, integrals),
     }
-    return render(request, "studies/syngas.html", context)
+    return render(request, "models_eos/studies/syngas.html", context)
 
 
 def _potential(study: Syngas, system: str) -> dict[str, Any]:

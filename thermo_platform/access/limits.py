@@ -67,7 +67,9 @@ class Limit:
         reason = f"{self.message} Try again in {wait} seconds."
         if request.path.startswith("/api/"):
             return JsonResponse({"detail": reason}, status=429, headers={"Retry-After": str(wait)})
-        response = render(request, "access/refused.html", {"title": "Too many requests", "reason": reason}, status=429)
+        response = render(
+            request, "thermo_platform/access/refused.html", {"title": "Too many requests", "reason": reason}, status=429
+        )
         response["Retry-After"] = str(wait)
         return response
 

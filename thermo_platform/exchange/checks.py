@@ -41,7 +41,7 @@ def other_data(dataset: Dataset) -> list[Dataset]:
 
 
 def check_context(dataset: Dataset) -> dict[str, Any]:
-    """What the template exchange/checks.html shows."""
+    """What the template thermo_platform/exchange/checks.html shows."""
     others = other_data(dataset)
     points = load_points([dataset, *others])
     results = []

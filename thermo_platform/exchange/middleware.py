@@ -16,6 +16,6 @@ def limit_uploads(get_response: Callable[[HttpRequest], HttpResponse]) -> Callab
         reason = f"The upload is larger than {limits.size(limits.UPLOAD_BYTES)}. Split it, or use the command line."
         if request.path.startswith("/api/"):
             return JsonResponse({"detail": reason}, status=413)
-        return render(request, "exchange/no_upload.html", {"reason": reason}, status=413)
+        return render(request, "thermo_platform/exchange/no_upload.html", {"reason": reason}, status=413)
 
     return middleware

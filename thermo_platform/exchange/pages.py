@@ -50,7 +50,7 @@ def upload_page(request: HttpRequest) -> HttpResponse:
         "page": paginate(request, service.visible_imports(request.user).defer("skipped", "warnings", "changes"), 15),
         "upload_limit": limits.size(limits.UPLOAD_BYTES),
     }
-    return render(request, "exchange/upload.html", context, status=400 if form.errors else 200)
+    return render(request, "thermo_platform/exchange/upload.html", context, status=400 if form.errors else 200)
 
 
 @login_required
@@ -59,7 +59,10 @@ def preview_page(request: HttpRequest, pk: UUID) -> HttpResponse:
     upload = Upload.objects.filter(pk=pk, created_by=request.user.pk).first()
     if upload is None:
         return render(
-            request, "exchange/no_upload.html", {"reason": "This upload has been stored, or has expired."}, status=404
+            request,
+            "thermo_platform/exchange/no_upload.html",
+            {"reason": "This upload has been stored, or has expired."},
+            status=404,
         )
     form, preview = OptionsForm(request.POST if request.method == "POST" else request.GET), Preview()
     report, content, partial = Report(dry_run=True), bytes(upload.content), False
@@ -100,7 +103,7 @@ def preview_page(request: HttpRequest, pk: UUID) -> HttpResponse:
             report.counts[name] for name in ("stored", "uncertainties_added", "sources_completed", "parameter_sets")
         ),
     }
-    return render(request, "exchange/preview.html", context, status=400 if form.errors else 200)
+    return render(request, "thermo_platform/exchange/preview.html", context, status=400 if form.errors else 200)
 
 
 @login_required
@@ -124,12 +127,14 @@ def import_page(request: HttpRequest, pk: int) -> HttpResponse:
     }
     if page.number == 1 and page.object_list:
         context |= check_context(max(page, key=lambda dataset: dataset.point_count))
-    return render(request, "exchange/import.html", context, status=409 if "refusal" in context else 200)
+    return render(request, "thermo_platform/exchange/import.html", context, status=409 if "refusal" in context else 200)
 
 
 def check_page(request: HttpRequest, pk: int) -> HttpResponse:
     return render(
-        request, "exchange/check.html", check_context(get_object_or_404(Dataset.objects.with_details(), pk=pk))
+        request,
+        "thermo_platform/exchange/check.html",
+        check_context(get_object_or_404(Dataset.objects.with_details(), pk=pk)),
     )
 
 

@@ -59,4 +59,4 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
             context |= comparison_context(compare(choices[0], densities, points=points))
     if "comparison" not in context:
         context["density_charts"] = dataset_charts(densities, points)
-    return render(request, "compounds/compound.html", context)
+    return render(request, "thermo_platform/compound.html", context)

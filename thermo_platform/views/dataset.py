@@ -48,4 +48,4 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "models": [(name, b.model.title) for name, b in available.items() if dataset.property in b.model.properties],
         "sets": ParameterSet.objects.with_state().filter(fit__datasets=dataset),
     }
-    return render(request, "compounds/dataset.html", context)
+    return render(request, "thermo_platform/dataset.html", context)

@@ -22,4 +22,4 @@ def group_detail(request: HttpRequest, pk: int) -> HttpResponse:
             "values": [(t, *group_values(stored, t)[group.code]) for t in TEMPERATURES],
             "basis": [entry for entry in stored.parameters["basis"] if group.code in entry["groups"]],
         }
-    return render(request, "compounds/group.html", context)
+    return render(request, "thermo_platform/group.html", context)

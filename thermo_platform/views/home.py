@@ -20,7 +20,7 @@ def home(request: HttpRequest) -> HttpResponse:
         ("sources", Source.objects.count()),
         ("parameter sets", ParameterSet.objects.count()),
     ]
-    return render(request, "home.html", {"figures": figures, "examples": EXAMPLES, "studies": STUDIES})
+    return render(request, "thermo_platform/home.html", {"figures": figures, "examples": EXAMPLES, "studies": STUDIES})
 
 
 def health(request: HttpRequest) -> HttpResponse:

@@ -34,4 +34,4 @@ def review_page(request: HttpRequest) -> HttpResponse:
         "page": paginate(request, private.with_details().select_related("owner").order_by("-id")),
         "sets": sets.order_by("-id")[:50],
     }
-    return render(request, "access/review.html", context)
+    return render(request, "thermo_platform/review.html", context)

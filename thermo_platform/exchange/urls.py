@@ -1,6 +1,6 @@
-"""The routes of import and export."""
+"""The pages of import and export, and their routes under /api/v1/."""
 
-from django.urls import URLPattern, path, re_path
+from django.urls import path, re_path
 
 from compounds.exporters.formats import DATASET_FORMATS, TABLE_FORMATS
 from thermo_platform.exchange import pages as views
@@ -10,14 +10,14 @@ _TABLE = rf"\.(?P<extension>{'|'.join(TABLE_FORMATS)})$"
 _DATASETS = rf"\.(?P<extension>{'|'.join(DATASET_FORMATS)})$"
 _ID = "(?P<pk>[0-9]{1,18})"
 
-pages: list[URLPattern] = [
+urlpatterns = [
     path("import/", views.upload_page, name="imports"),
     path("import/preview/<uuid:pk>/", views.preview_page, name="import-preview"),
     re_path(rf"^import/{_ID}/$", views.import_page, name="import"),
     re_path(rf"^datasets/{_ID}/check/$", views.check_page, name="dataset-check"),
     re_path(rf"^calculator/export{_TABLE}", views.calculator_export, name="calculator-export"),
 ]
-api: list[URLPattern] = [
+api_urlpatterns = [
     path("imports/", ImportViewSet.as_view({"get": "list", "post": "create"}), name="import-list"),
     re_path(rf"^imports/{_ID}/$", ImportViewSet.as_view({"get": "retrieve"}), name="import-detail"),
     re_path(rf"^imports/{_ID}/undo/$", ImportViewSet.as_view({"post": "undo"}), name="import-undo"),
