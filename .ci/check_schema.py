@@ -7,10 +7,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-MANAGE = [sys.executable, Path(__file__).resolve().parent.parent / "manage.py"]
+from tests.catalogue import ROOT, copy_sqlite
+
+MANAGE = [sys.executable, ROOT / "manage.py"]
 SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
 
 with tempfile.TemporaryDirectory() as folder:
+    copy_sqlite(folder)
     own = {"THERMO_DATA_DIR": folder, "DATABASE_URL": "", "REDIS_URL": "", "THERMO_RATE_LIMITS": "off"}
     environment = os.environ | own | {"NO_PROXY": "127.0.0.1"}
     subprocess.run([*MANAGE, "role", "fuzzer", "curator", "--verbosity=0"], env=environment, check=True)

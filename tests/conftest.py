@@ -1,23 +1,36 @@
+from contextlib import ExitStack
+
 import numpy as np
 import pytest
+from django.conf import settings as django_settings
 from django.contrib.auth.models import Permission, User
+from django.db import connection
 from hypothesis import settings
 from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
 from compounds.identity.resolve import resolve
 from compounds.models import Dataset, Point, Source
-from thermo_platform.prepare import prepare
+
+from . import catalogue
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
 
+def pytest_unconfigure():
+    catalogue.drop_postgres_template()
+
+
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    """The whole starter catalogue, loaded once. Each test's changes are rolled back."""
-    with django_db_blocker.unblock():
-        prepare(progress=False)
+def django_db_setup():
+    """This process's own copy of the whole starter catalogue. Each test's changes are rolled back."""
+    with ExitStack() as stack:
+        if catalogue.POSTGRES:
+            stack.enter_context(catalogue.postgres_database(loaded=True, name=connection.settings_dict["NAME"]))
+        else:
+            catalogue.copy_sqlite(django_settings.DATA_DIR)
+        yield
 
 
 @pytest.fixture

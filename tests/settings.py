@@ -14,6 +14,12 @@ os.environ["THERMO_RATE_LIMITS"] = "off"
 
 from thermo_platform.settings import *  # noqa: E402, F403
 
+if os.environ["DATABASE_URL"]:
+    # The URL names the server. Each process makes a database of its own there; see `django_db_setup`.
+    DATABASES["default"]["NAME"] = f"test_thermo_{uuid.uuid4().hex}"  # noqa: F405
+else:
+    # A test holds the write lock until it ends, so a job's heartbeat thread would wait for it in vain.
+    DATABASES["default"]["OPTIONS"]["timeout"] = 0  # noqa: F405
 for _cache in CACHES.values():  # noqa: F405
     _cache["KEY_PREFIX"] = uuid.uuid4().hex
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -4,10 +4,13 @@ import os
 import re
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+
+from tests.catalogue import copy_sqlite
 
 MANAGE = [sys.executable, str(Path(__file__).parents[2] / "manage.py")]
 
@@ -33,6 +36,16 @@ class Site:
         output, _ = process.communicate(timeout=300)
         return process.returncode, output
 
+    @contextmanager
+    def serving(self, *arguments):
+        with self.start("serve", "--port=0", *arguments) as server:
+            try:
+                self.greeting = read_until(server, "createsuperuser")
+                self.url = re.search(r"http://127\.0\.0\.1:\d+", self.greeting)[0]
+                yield
+            finally:
+                server.terminate()
+
 
 def read_until(process, pattern):
     output = ""
@@ -45,17 +58,7 @@ def read_until(process, pattern):
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    """Its first start is killed in the middle of loading, so every test here also shows that this does no harm."""
     site = Site(tmp_path_factory.mktemp("site"))
-    with site.start("serve", "--port=0") as first:
-        try:
-            read_until(first, r"Points +: +[1-8]\d%")
-        finally:
-            first.kill()
-    with site.start("serve", "--port=0") as server:
-        try:
-            site.greeting = read_until(server, "createsuperuser")
-            site.url = re.search(r"http://127\.0\.0\.1:\d+", site.greeting)[0]
-            yield site
-        finally:
-            server.terminate()
+    copy_sqlite(site.folder)
+    with site.serving():
+        yield site

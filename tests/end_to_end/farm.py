@@ -1,23 +1,18 @@
 """A site whose server, workers and Redis a test may kill. With THERMO_TEST_DATABASE_URL it is on PostgreSQL and RQ."""
 
 import json
-import os
 import shutil
 import socket
-import sqlite3
 import subprocess
 import time
-import uuid
-from contextlib import ExitStack, closing, contextmanager
-from urllib.parse import urlsplit
+from contextlib import ExitStack, contextmanager
 from urllib.request import ProxyHandler, Request, build_opener
 
-import psycopg
 import redis
 
-from .conftest import Site, read_until
+from tests.catalogue import POSTGRES, copy_sqlite, postgres_database
 
-POSTGRES = os.environ.get("THERMO_TEST_DATABASE_URL", "")
+from .conftest import Site, read_until
 
 
 def wait_for(find, seconds=120):
@@ -88,30 +83,18 @@ class Farm:
 
 
 @contextmanager
-def postgres_database(url=POSTGRES):
-    name = f"thermo_faults_{uuid.uuid4().hex}"
-    with psycopg.connect(url, autocommit=True) as server:
-        server.execute(f"CREATE DATABASE {name}")
-        try:
-            yield urlsplit(url)._replace(path=f"/{name}").geturl()
-        finally:
-            server.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@contextmanager
-def running_farm(folder, site):
-    """Served with no job worker. On SQLite it starts as a copy of `site`."""
+def running_farm(folder):
+    """Served with no job worker."""
     with ExitStack() as stack:
         farm = Farm(folder, stack)
         if POSTGRES:
-            farm.environment["DATABASE_URL"] = stack.enter_context(postgres_database())
+            farm.environment["DATABASE_URL"] = stack.enter_context(postgres_database(loaded=True))
             if shutil.which("redis-server"):
                 queue = Redis()
                 stack.callback(queue.stop)
                 farm.environment["REDIS_URL"] = queue.url
         else:
-            with closing(sqlite3.connect(site.folder / "thermo.sqlite3")) as source:
-                source.execute("VACUUM INTO ?", [str(folder / "thermo.sqlite3")])
+            copy_sqlite(folder)
         farm.run("role", "tester", "curator")
         farm.token = farm.run("token", "tester").split()[-1]
         farm.serve("--job-workers=0")

@@ -1,4 +1,4 @@
-"""Real processes, really killed. The `site` fixture kills the server during the first load."""
+"""Real processes, really killed."""
 
 import io
 import os
@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pytest
 
+from tests.catalogue import POSTGRES, postgres_database
+
 from .conftest import read_until
-from .farm import POSTGRES, Farm, Redis, postgres_database, running_farm, wait_for
+from .farm import Farm, Redis, running_farm, wait_for
 
 ROWS = 5000
 PREDICTION = "predict/?components=hexane&properties=mass_density&temperature=300&pressure=1e7"
@@ -19,9 +21,8 @@ QUICK_FIT = {"model": "mlir", "compound": "hexylamine", "background": True}
 
 
 @pytest.fixture(scope="module")
-def farm(tmp_path_factory, request):
-    site = None if POSTGRES else request.getfixturevalue("site")
-    with running_farm(tmp_path_factory.mktemp("farm"), site) as farm:
+def farm(tmp_path_factory):
+    with running_farm(tmp_path_factory.mktemp("farm")) as farm:
         yield farm
 
 
@@ -165,10 +166,10 @@ def test_the_servers_own_worker_is_restarted_and_ends_with_the_server(farm):
         wait_for(lambda: not any(map(alive, family)))
 
 
-@pytest.mark.skipif(not POSTGRES, reason="On SQLite the `site` fixture does this.")
+@pytest.mark.skipif(not POSTGRES, reason="On SQLite test_serve.py interrupts the first load.")
 def test_a_first_load_on_postgresql_is_killed_and_then_run_from_two_machines(tmp_path):
     with ExitStack() as stack:
-        url = stack.enter_context(postgres_database())
+        url = stack.enter_context(postgres_database(loaded=False))
         machines = [Farm(tmp_path / name, stack, DATABASE_URL=url) for name in "ab"]
         machines[0].start("serve", "--port=0", until=r"Points +: +[1-8]\d%")[0].kill()
         both = [machine.site.start("prepare", "-v0", **machine.environment) for machine in machines]

@@ -5,12 +5,21 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
+from .conftest import Site, read_until
+
 fetch = build_opener(ProxyHandler({})).open
 
 
-def test_the_catalogue_is_whole_after_an_interrupted_load(site):
-    assert "Points   : 100%" in site.greeting
-    assert fetch(f"{site.url}/healthz").status == 200
+def test_the_catalogue_is_whole_after_an_interrupted_load(tmp_path):
+    site = Site(tmp_path)
+    with site.start("serve", "--port=0") as first:
+        try:
+            read_until(first, r"Points +: +[1-8]\d%")
+        finally:
+            first.kill()
+    with site.serving("--workers=1", "--job-workers=0"):
+        assert "Points   : 100%" in site.greeting
+        assert fetch(f"{site.url}/healthz").status == 200
     code, output = site.run("prepare")
     assert code == 0
     assert output.startswith("The database holds 1,664 compounds, 13,230 datasets, 255,378 points")

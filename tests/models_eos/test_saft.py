@@ -1,6 +1,5 @@
 """The equations of state in the product: shipped sets, assembly of mixtures, fits and pages."""
 
-import CoolProp.CoolProp as reference
 import numpy as np
 import pytest
 
@@ -14,6 +13,7 @@ from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.selection import Selector
 from models_eos.services.prediction.systems import select_datasets
 from models_eos.studies.ionic_liquids import LIQUIDS
+from tests.peers import PropsSI
 
 from .physics.helmholtz.saft_cases import HEXANE, pcsaft
 
@@ -37,12 +37,12 @@ def test_many_compounds_have_a_set_with_statistics():
      ("toluene", "Toluene", 380), ("methanol", "Methanol", 340)],
 )  # fmt: skip
 def test_shipped_sets_are_near_the_reference_equations(name, fluid, t):
-    boiling = reference.PropsSI("P", "T", t, "Q", 0, fluid)
+    boiling = PropsSI("P", "T", t, "Q", 0, fluid)
     assert one([name], "vapor_pressure", t).values["vapor_pressure"] == pytest.approx(boiling, rel=0.03)
     p = [0.5 * boiling, 2 * boiling]
     found = one([name], "mass_density", t, p)
     assert found.result.phase.tolist() == ["vapor", "liquid"]
-    assert found.values["mass_density"] == pytest.approx(reference.PropsSI("D", "T", t, "P", p, fluid), rel=0.03)
+    assert found.values["mass_density"] == pytest.approx(PropsSI("D", "T", t, "P", p, fluid), rel=0.03)
 
 
 @pytest.mark.parametrize("name", LIQUIDS)

@@ -4,7 +4,6 @@ import math
 import subprocess
 import sys
 
-import CoolProp.CoolProp as coolprop
 import numpy as np
 import pytest
 from chemicals.viscosity import Lucas_gas
@@ -17,6 +16,7 @@ from models_eos.physics.gases import transport
 from models_eos.physics.gases.potentials import LENNARD_JONES, PUBLISHED_MSV
 from models_eos.physics.gases.virial import Moments, reduced_virial
 from models_eos.studies.syngas_source import table
+from tests.peers import coolprop
 
 from .gas_samples import mixture, shipped, value
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -12,6 +11,7 @@ from models_eos.physics.core.phase_limits import estimated_vapor_pressure
 from models_eos.physics.core.validity import Validity, range_of
 from models_eos.physics.liquids.mlir_gc import GroupBasis
 from tests.models_eos.physics.samples import HEPTANE_GROUPS, HEXYLAMINE_GROUPS, shipped, spec_for, with_groups
+from tests.peers import PropsSI
 
 R = 8.314462618
 FLUIDS = {

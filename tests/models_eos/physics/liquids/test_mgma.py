@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from CoolProp import CoolProp as coolprop
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import simpson
@@ -15,6 +14,7 @@ from models_eos.physics.core.states import EXCESS, make_states
 from models_eos.physics.core.types import GAS_CONSTANT
 from models_eos.physics.liquids.mgma.excess import crossings, over_pure
 from models_eos.physics.regression.least_squares import regress
+from tests.peers import coolprop
 
 PAIR = [{"molar_mass": 0.04409562}, {"molar_mass": 0.0581222}]
 T, P, X = np.linspace(260, 320, 7), np.linspace(3e6, 4.5e7, 8), np.linspace(0, 1, 7)

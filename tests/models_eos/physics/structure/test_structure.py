@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
 from hypothesis import given
 from hypothesis import strategies as st
 from rdkit import Chem
@@ -18,6 +17,7 @@ from models_eos.physics.structure.reduction import SPREAD, TYPICAL, Measured, re
 from models_eos.physics.structure.search import Evidence, Targets, first_guess
 from models_eos.physics.structure.surface import surface
 from models_eos.physics.structure.training import fold_of, train
+from tests.peers import PropsSI
 
 NTF2 = "O=S(=O)([N-]S(=O)(=O)C(F)(F)F)C(F)(F)F"
 HEADS = ["C", "O", "N", "Cl", "OC(C)=O", "c1ccccc1", "C#N", "C(C)C", "C1CCCCC1", "OCCO", "C(F)(F)F", "SC"]

@@ -5,7 +5,6 @@ import io
 
 import numpy as np
 import pytest
-from CoolProp.CoolProp import PropsSI
 from django.core.management import call_command
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -13,6 +12,7 @@ from hypothesis import strategies as st
 from models_eos.physics import InputError
 from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.ranking import Rank
+from tests.peers import PropsSI
 
 pytestmark = pytest.mark.django_db
 DENSITY = ["mass_density"]
