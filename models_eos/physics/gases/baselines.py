@@ -5,14 +5,15 @@ K, bar, cm3/mol, g/mol, debye and micropoise.
 """
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import cache, cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from models_eos.physics.core.assembly import Finder
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import constant
+from models_eos.physics.core.model import Evidence, constant
 from models_eos.physics.core.result import Result
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import GAS_CONSTANT, Floats, Spec
@@ -35,9 +36,54 @@ def tabulated_dipole(cas: str) -> float | None:
     return next((dipole_moment(cas, method=name) for name in ("CCCBDB", "MULLER", "POLING") if name in listed), None)
 
 
+class Molecule(NamedTuple):
+    """What the corrections for polarity, association and quantum effects read. Unknown text is empty."""
+
+    name: str
+    cas: str
+    smiles: str
+    molar_mass: float  # kg/mol
+    dipole_debye: float | None  # None leaves it to the tables
+
+    @classmethod
+    def from_json(cls, component: Spec) -> "Molecule":
+        return cls(
+            name=component.get("name") or "",
+            cas=component.get("cas") or "",
+            smiles=component.get("smiles") or "",
+            molar_mass=constant(component, "molar_mass", positive=True),
+            dipole_debye=constant(component, "dipole_debye") if "dipole_debye" in component else None,
+        )
+
+
+class BaselineParameters(NamedTuple):
+    """One value for each gas, in SI. A constant that the method does not need is NaN."""
+
+    critical_temperature: Floats
+    critical_pressure: Floats
+    critical_molar_density: Floats
+    acentric_factor: Floats
+    molecules: list[Molecule]
+
+    @classmethod
+    def from_json(cls, components: Sequence[Spec], needs: Sequence[str]) -> "BaselineParameters":
+        def column(name: str, *, positive: bool = True) -> Floats:
+            if name not in needs:
+                return np.full(len(components), np.nan)
+            return np.array([constant(component, name, positive=positive) for component in components])
+
+        return cls(
+            critical_temperature=column("critical_temperature"),
+            critical_pressure=column("critical_pressure"),
+            critical_molar_density=column("critical_molar_density"),
+            acentric_factor=column("acentric_factor", positive=False),
+            molecules=[Molecule.from_json(component) for component in components],
+        )
+
+
 class Baseline(DiluteGas):
     fittable = False
-    evidence = "corresponding states"
+    evidence = Evidence.CORRESPONDING_STATES
     properties = ("viscosity",)
     parameters: ClassVar = {}
     answers_for_liquids = False  # most compounds are liquids, whose viscosity is a hundred times this
@@ -45,11 +91,10 @@ class Baseline(DiluteGas):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.constants = {
-            name: np.array([constant(c, name, positive=name != "acentric_factor") for c in self.components])
-            for name in self.needs
-        }
-        self.tc, self.vc = self.constants["critical_temperature"], 1e6 / self.constants["critical_molar_density"]
+        self.record = BaselineParameters.from_json(self.components, self.needs)
+        self.constants = {name: getattr(self.record, name) for name in self.needs}
+        self.tc = self.record.critical_temperature
+        self.vc = 1e6 / self.record.critical_molar_density
         self.masses = 1000 * self.molar_masses
 
     @classmethod
@@ -76,8 +121,8 @@ class Baseline(DiluteGas):
     def dipoles(self) -> Floats:
         """NaN where unknown. The tables are slow to load, so they wait until a value is asked for."""
         found = [
-            constant(c, "dipole_debye") if "dipole_debye" in c else tabulated_dipole(c.get("cas", ""))
-            for c in self.components
+            tabulated_dipole(molecule.cas) if molecule.dipole_debye is None else molecule.dipole_debye
+            for molecule in self.record.molecules
         ]
         return np.array(found, dtype=float)
 
@@ -89,9 +134,9 @@ class Baseline(DiluteGas):
         if result.values:
             result.values["viscosity"][:] = MICROPOISE * self.micropoise(t, x, np.nan_to_num(self.dipoles))
             result.fail(~(result.values["viscosity"] > 0), f"{self.id} gives no positive viscosity here.")
-        for component, dipole in zip(self.components, self.dipoles, strict=True):
-            if np.isnan(dipole) and "name" in component:
-                result.remarks.append(f"The dipole moment of {component['name']} is unknown, and is taken as zero.")
+        for molecule, dipole in zip(self.record.molecules, self.dipoles, strict=True):
+            if np.isnan(dipole) and molecule.name:
+                result.remarks.append(f"The dipole moment of {molecule.name} is unknown, and is taken as zero.")
         reduced, (low, high) = t / (x @ self.tc), REDUCED_RANGE
         result.flag((reduced < low) | (reduced > high), f"Outside {low:g} to {high:g} times the critical temperature.")
         self.mark_conditions(states, phase, result)
@@ -108,31 +153,31 @@ class Chung(Baseline):
         def mixed(matrix: Floats) -> Floats:
             return ((x @ matrix) * x).sum(axis=1)
 
-        omega = self.constants["acentric_factor"]
+        omega = self.record.acentric_factor
         volume, critical = np.sqrt(np.outer(self.vc, self.vc)), np.sqrt(np.outer(self.tc, self.tc))
         masses = 2 * np.outer(self.masses, self.masses) / np.add.outer(self.masses, self.masses)
         vc = mixed(volume)
         tc = mixed(critical * volume) / vc
         root_mass = mixed(critical * volume ** (2 / 3) * np.sqrt(masses)) / (tc * vc ** (2 / 3))
         polarity = 131.3**4 * mixed(np.outer(dipoles, dipoles) ** 2 / volume) / (vc * tc**2)
-        association = (x @ np.sqrt([_association(component) for component in self.components])) ** 2
+        association = (x @ np.sqrt([_association(molecule) for molecule in self.record.molecules])) ** 2
         shape = 1 - 0.2756 * mixed(np.add.outer(omega, omega) / 2 * volume) / vc + 0.059035 * polarity + association
         t = 1.2593 * temperature / tc
         collision = 1.16145 * t**-0.14874 + 0.52487 * np.exp(-0.77320 * t) + 2.16178 * np.exp(-2.43787 * t)
         return 40.785 * shape * root_mass * np.sqrt(temperature) / (vc ** (2 / 3) * collision)
 
 
-def _association(component: Spec) -> float:
+def _association(molecule: Molecule) -> float:
     """Chung's correction for water, and for alcohols and acids by their hydroxyl groups."""
-    if component.get("cas") == WATER:
+    if molecule.cas == WATER:
         return WATER_ASSOCIATION
-    if "O" not in component.get("smiles", ""):
+    if "O" not in molecule.smiles:
         return 0.0
     from rdkit import Chem
 
-    molecule = Chem.MolFromSmiles(component["smiles"])
-    hydroxyls = len(molecule.GetSubstructMatches(Chem.MolFromSmarts("[OX2H][#6]"))) if molecule else 0
-    return 0.0682 + 4.704 * hydroxyls / (1000 * component["molar_mass"]) if hydroxyls else 0.0
+    structure = Chem.MolFromSmiles(molecule.smiles)
+    hydroxyls = len(structure.GetSubstructMatches(Chem.MolFromSmarts("[OX2H][#6]"))) if structure else 0
+    return 0.0682 + 4.704 * hydroxyls / (1000 * molecule.molar_mass) if hydroxyls else 0.0
 
 
 class Lucas(Baseline):
@@ -145,14 +190,14 @@ class Lucas(Baseline):
     needs = ("critical_temperature", "critical_pressure", "critical_molar_density")
 
     def micropoise(self, temperature: Floats, x: Floats, dipoles: Floats) -> Floats:
-        pc, gas_constant = self.constants["critical_pressure"] / 1e5, 10 * GAS_CONSTANT
+        pc, gas_constant = self.record.critical_pressure / 1e5, 10 * GAS_CONSTANT
         zc, own = pc * self.vc / (gas_constant * self.tc), temperature[:, None] / self.tc
         reduced_dipole = 52.46 * dipoles**2 * pc / self.tc**2
-        polar = 30.55 * np.maximum(0.292 - zc, 0) ** 1.72 * (reduced_dipole >= 0.022)
+        polar = np.where(reduced_dipole >= 0.022, 30.55 * np.maximum(0.292 - zc, 0) ** 1.72, 0.0)
         polar = 1 + polar * np.where(reduced_dipole >= 0.075, np.abs(0.96 + 0.1 * (own - 0.7)), 1.0)
         quantum = np.ones_like(own)
-        for k, component in enumerate(self.components):
-            if q := QUANTUM_PARAMETERS.get(component.get("cas", "")):
+        for k, molecule in enumerate(self.record.molecules):
+            if q := QUANTUM_PARAMETERS.get(molecule.cas):
                 excess = own[:, k] - 12
                 quantum[:, k] = (
                     1.22 * q**0.15 * (1 + 0.00385 * np.abs(excess) ** (2 / self.masses[k]) * np.sign(excess))

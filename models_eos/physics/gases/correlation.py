@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.polynomial.polynomial import polyder, polyfit, polyval
@@ -22,6 +22,24 @@ BRANCH = 10.0  # T*
 # In T*. The source's third branch, below 1.2, is misprinted: it misses the next one by 11 %.
 PUBLISHED_RANGE = (1.2, 100.0)
 REACH = 1.25  # a fitted polynomial is followed this far, as a factor on T, beyond its data
+
+
+class Correlation(NamedTuple):
+    """The coefficients below and above T* = BRANCH, and the T* between which they hold."""
+
+    low: tuple[float, ...]
+    high: tuple[float, ...]
+    limits: tuple[float, float]
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "Correlation | None":
+        """None for an entry with no coefficients."""
+        low, high = _coefficients(entry, LOW), _coefficients(entry, HIGH)
+        if not low:
+            return None
+        published = PUBLISHED_RANGE if high else (PUBLISHED_RANGE[0], BRANCH)
+        least, greatest = entry.get("reduced_range") or published
+        return cls(low, high, (least, greatest))
 
 
 @dataclass(frozen=True)
@@ -65,11 +83,10 @@ class ViscosityCorrelation(KineticGas):
     def make_pair(self, place: tuple[int, int], entry: Spec) -> Pair:
         """An entry with no coefficients takes the integral of the published potential."""
         plain = super().make_pair(place, entry)
-        low, high = (_coefficients(entry, names) for names in (LOW, HIGH))
-        if not low:
+        correlation = Correlation.from_json(entry)
+        if correlation is None:
             return plain
-        least, greatest = entry.get("reduced_range") or (PUBLISHED_RANGE if high else (PUBLISHED_RANGE[0], BRANCH))
-        return CorrelatedPair(**vars(plain), low=low, high=high, limits=(least, greatest))
+        return CorrelatedPair(**vars(plain), **correlation._asdict())
 
     def mark_reduced_range(self, place: tuple[int, int], pair: Pair, t: Floats, rows: Mask, result: Result) -> None:
         if isinstance(pair, CorrelatedPair):

@@ -41,6 +41,11 @@ def distinct_temperatures(parts: Sequence[Observations]) -> Floats:
     return np.array(kept)
 
 
+def _temperature_span(parts: Sequence[Observations]) -> list[float] | None:
+    t = np.concatenate([[], *(part.temperature for part in parts)])
+    return [float(t.min()), float(t.max())] if len(t) else None
+
+
 class PairFit:
     """An `entry` is the dictionary of the pair's constants. A binary's pure gases are held as they are."""
 
@@ -101,7 +106,7 @@ class PairFit:
             return {}
         gas = self.current[0]
         ratios = (gas[name] / entry[name] for name in ("epsilon_k", "sigma_angstrom"))
-        return {name: value for name, value in asdict(Moments.from_entry(gas).rescaled(*ratios)).items() if value}
+        return {name: value for name, value in asdict(Moments.from_json(gas).rescaled(*ratios)).items() if value}
 
     def spec(self, entry: Spec) -> Spec:
         identities = [{key: c[key] for key in IDENTITY if c.get(key) is not None} for c in self.described]
@@ -206,15 +211,15 @@ class PairFit:
             )
         described = np.split(described_points(size), np.cumsum([*map(len, self.data)])[:-1])
         parts = [part.select(rows) for part, rows in zip(self.data, described, strict=True) if rows.any()]
-        limits = {}
-        for virial in (False, True):
-            t = np.concatenate([[], *(p.temperature for p in parts if (p.property == "second_virial") == virial)])
-            limits[virial] = [float(t.min()), float(t.max())] if len(t) else None
-        span = limits[False] or limits[True]
+        virial_span = _temperature_span([part for part in parts if part.property == "second_virial"])
+        transport_span = _temperature_span([part for part in parts if part.property != "second_virial"])
+        span = transport_span or virial_span
         assert span is not None
         highest = dilute_limit(self.described, np.array(span[1]), np.eye(len(self.described))).max()
         covered = {"temperature": span, "pressure": [0.0, float(f"{highest:.2g}")]}
-        entry = entry | {"range": covered} | ({"virial_range": limits[True]} if limits[True] else {})
+        entry = entry | {"range": covered}
+        if virial_span:
+            entry["virial_range"] = virial_span
         weights = np.concatenate([part.weight for part in self.data])
         return Regression(
             spec=self.spec(entry) | {"range": covered} | further,
@@ -228,7 +233,12 @@ class PairFit:
     def require(self, parts: Sequence[Observations], what: str, count: int, ratio: float, purpose: str) -> None:
         t = distinct_temperatures(parts)
         if len(t) < count or t[-1] < ratio * t[0]:
-            have = f"{len(t)}, from {t[0]:g} to {t[-1]:g} K" if len(t) > 1 else ("none", "one")[len(t)]
+            if len(t) == 0:
+                have = "none"
+            elif len(t) == 1:
+                have = "one"
+            else:
+                have = f"{len(t)}, from {t[0]:g} to {t[-1]:g} K"
             raise InputError(
                 "datasets",
                 f"Too few points {purpose}: that takes dilute-gas {what} at {count} or more temperatures, the highest "

@@ -48,7 +48,7 @@ def _table(r: Floats, u: Floats) -> Spec:
 def leading_data(fit: PairFit) -> list[Observations]:
     """The data to invert: viscosities, or diffusion coefficients where those reach over more temperatures."""
     viscous, diffusive = fit.of("viscosity"), fit.of("self_diffusion", "binary_diffusion")
-    if not fit.pure:  # the pure ends say nothing of the unlike pair
+    if not fit.pure:  # the viscosity of a pure gas does not depend on the unlike pair
         viscous = [part.select(part.mole_fractions.min(axis=1) > 0.01) for part in viscous]
     return max(viscous, diffusive, key=lambda parts: len(distinct_temperatures(parts)))
 
@@ -95,7 +95,7 @@ def invert(fit: PairFit, parts: list[Observations], scales: Spec, start: Potenti
         old, new = old[inside][::-1], new[inside][::-1]
         moved = _stretched(r, old, new)
         points = (new, potential(old))
-        if not (np.diff(moved) > 0).all():  # the data ask for a wall that overhangs
+        if not (np.diff(moved) > 0).all():  # the points would cross, and U would no longer be a function of r
             break
         r = moved
     return Inversion(scales, *best, history)
@@ -154,8 +154,10 @@ def invert_and_refine(fit: PairFit, start: Potential = LENNARD_JONES) -> Regress
         entry = fit.solve(entry, ["epsilon_k", "sigma_angstrom", "beta", *tail], priors)
 
     if len(found.r):
+        rounds = len(found.aad) - 1
+        noun = "round" if rounds == 1 else "rounds"
         fit.notes.append(
-            f"The inversion took {len(found.aad) - 1} round{'s' * (len(found.aad) != 2)}, from an AAD of "
+            f"The inversion took {rounds} {noun}, from an AAD of "
             f"{found.aad[0]:.2g} % to {found.aad[-1]:.2g} %, and the MSV form was then refined against all the data."
         )
     else:

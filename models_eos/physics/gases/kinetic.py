@@ -7,6 +7,8 @@ gases in `between`. Any of these entries may have a `range` and a `virial_range`
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import ClassVar
 
@@ -14,7 +16,7 @@ import numpy as np
 
 from models_eos.physics.core.assembly import Finder, MissingParametersError
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Parameter, constant
+from models_eos.physics.core.model import Evidence, Parameter, Table
 from models_eos.physics.core.observations import Observations
 from models_eos.physics.core.result import Result
 from models_eos.physics.core.states import States
@@ -24,8 +26,8 @@ from models_eos.physics.core.validity import Validity, beyond
 from . import transport
 from .collision import CHECKED, TABULATED, collision_integrals
 from .dilute import DiluteGas, dilute_limit, quantum
-from .potentials import PUBLISHED_MSV, Potential, TabulatedPotential, mean_of
-from .transport import ANGSTROM, AVOGADRO, Pair, share
+from .potentials import PUBLISHED_MSV, Potential, mean_of
+from .transport import AVOGADRO, Pair, share
 from .virial import Moments, reduced_virial
 
 SCALES = {"epsilon_k": Parameter("ε/k", "K"), "sigma_angstrom": Parameter("σ", "Å")}
@@ -33,8 +35,35 @@ OF_TWO_GASES = ("binary_diffusion", "thermal_diffusion_factor")
 BLOCK = 16_384  # states at a time, which keeps the work in the processor's cache
 
 
+@dataclass(frozen=True)
+class PairRange:
+    """Where the constants of one pair hold."""
+
+    stored_range: Spec | None  # of the transport properties
+    virial_range: Sequence[float] | None  # K. None if no second virial coefficient was fitted.
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "PairRange":
+        return cls(entry.get("range"), entry.get("virial_range"))
+
+    @cached_property
+    def validity(self) -> Validity | None:
+        """Built on first use, because a fit builds many models and this is the slow part."""
+        return Validity(self.stored_range) if self.stored_range else None
+
+
+def _places(entry: Spec, size: int) -> tuple[int, int]:
+    """The two gases of an entry of `pairs`, the lower place first."""
+    between = entry.get("between")
+    if isinstance(between, list | tuple):
+        for i, j in combinations(range(size), 2):
+            if list(between) in ([i, j], [j, i]):
+                return i, j
+    raise InputError("pairs", f"`between` must be two different places below {size}; got {between!r}.")
+
+
 class KineticGas(DiluteGas):
-    evidence = "physical"
+    evidence = Evidence.PHYSICAL
     properties: ClassVar[tuple[str, ...]] = (
         "viscosity", "self_diffusion", "binary_diffusion", "thermal_diffusion_factor", "second_virial",
     )  # fmt: skip
@@ -46,17 +75,13 @@ class KineticGas(DiluteGas):
         size = len(self.components)
         self.entries = {(i, i): component for i, component in enumerate(self.components)}
         for entry in spec.get("pairs") or []:
-            places = entry.get("between")
-            if not isinstance(places, list | tuple) or not any(
-                list(places) in ([i, j], [j, i]) for i, j in combinations(range(size), 2)
-            ):
-                raise InputError("pairs", f"`between` must be two different places below {size}; got {places!r}.")
-            self.entries[int(min(places)), int(max(places))] = entry
+            self.entries[_places(entry, size)] = entry
         self.pairs = {place: self.make_pair(place, entry) for place, entry in self.entries.items()}
         for i, j in combinations(range(size), 2):
             if (i, j) not in self.pairs:
                 self.pairs[i, j] = self.combine(self.pairs[i, i], self.pairs[j, j])
-        self.moments = [Moments.from_entry(component) for component in self.components]
+        self.moments = [Moments.from_json(component) for component in self.components]
+        self.ranges = {place: PairRange.from_json(entry) for place, entry in self.entries.items()}
 
     @classmethod
     @abstractmethod
@@ -64,12 +89,8 @@ class KineticGas(DiluteGas):
         """The reduced potential of a component or a pair."""
 
     def make_pair(self, place: tuple[int, int], entry: Spec) -> Pair:
-        return Pair(
-            (float(self.molar_masses[place[0]]), float(self.molar_masses[place[1]])),
-            constant(entry, "epsilon_k", positive=True),
-            constant(entry, "sigma_angstrom", positive=True) * ANGSTROM,
-            TabulatedPotential.of(entry["table"]) if "table" in entry else self.shape_of(entry),
-        )
+        i, j = place
+        return Pair.from_json(entry, (float(self.molar_masses[i]), float(self.molar_masses[j])), self.shape_of)
 
     @staticmethod
     def combine(one: Pair, two: Pair) -> Pair:
@@ -115,22 +136,18 @@ class KineticGas(DiluteGas):
         return f"{name} is a property of exactly two gases, not {size}." if name in OF_TWO_GASES and size != 2 else ""
 
     @classmethod
-    def tables(
-        cls, spec: Spec, free: Sequence[str], covariance: Floats
-    ) -> list[tuple[str, list[tuple[str, float, str, float | None]]]]:
+    def tables(cls, spec: Spec, free: Sequence[str], covariance: Floats) -> list[Table]:
         """For pages: the constants of each unlike pair."""
         errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
-        return [
-            (
-                "The unlike pair",
-                [
-                    (symbol, entry[name], unit, errors.get(f"pairs.{index}.{name}"))
-                    for name, (symbol, unit, _) in cls.parameters.items()
-                    if name in entry
-                ],
-            )
-            for index, entry in enumerate(spec.get("pairs") or [])
-        ]
+        tables: list[Table] = []
+        for index, entry in enumerate(spec.get("pairs") or []):
+            rows = [
+                (parameter.symbol, entry[name], parameter.unit, errors.get(f"pairs.{index}.{name}"))
+                for name, parameter in cls.parameters.items()
+                if name in entry
+            ]
+            tables.append(("The unlike pair", rows))
+        return tables
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         size = len(self.components)
@@ -162,8 +179,11 @@ class KineticGas(DiluteGas):
             return transport.binary_diffusion(self.pairs, 0, 1, t, p, x[:, 0])
         if name == "thermal_diffusion_factor":
             return transport.second_order(self.pairs, 0, 1, t, x[:, 0])[1]
-        terms = (share((1 + (i != j)) * x[:, i] * x[:, j], self.virial(i, j, t)) for i, j in self.pairs)
-        return sum(terms, np.zeros(len(t)))
+        mixed = np.zeros(len(t))
+        for i, j in self.pairs:
+            count = 1 if i == j else 2  # an unlike pair stands for both B_ij and B_ji
+            mixed += share(count * x[:, i] * x[:, j], self.virial(i, j, t))
+        return mixed
 
     def virial(self, i: int, j: int, temperature: Floats) -> Floats:
         """B_ij in m3/mol, with i <= j."""
@@ -194,20 +214,20 @@ class KineticGas(DiluteGas):
             )
 
     def flag_range(self, states: States, result: Result) -> None:
-        ranged = {place: entry for place, entry in self.entries.items() if entry.get("range")}
-        if not ranged:
+        if not any(own.validity for own in self.ranges.values()):
             super().flag_range(states, result)
         t = states.temperature
-        for place, entry in ranged.items():
+        for place, own in self.ranges.items():
+            if own.validity is None:
+                continue
             rows, name = self._matters(place, states, result), self.name_of(*place)
             if set(result.values) != {"second_virial"}:
-                validity = Validity(entry["range"])
-                reason = f"Outside the range of the parameters of {name} ({validity.description})."
-                result.flag(rows & validity.outside(t, states.pressure), reason)
+                reason = f"Outside the range of the parameters of {name} ({own.validity.description})."
+                result.flag(rows & own.validity.outside(t, states.pressure), reason)
             if "second_virial" not in result.values:
                 continue
-            if entry.get("virial_range"):
-                low, high = entry["virial_range"]
+            if own.virial_range:
+                low, high = own.virial_range
                 outside = beyond(t, (low, high))
                 result.flag(rows & outside, f"Outside the range of B for {name} ({low:g} to {high:g} K).")
             elif place[0] == place[1]:
@@ -217,7 +237,7 @@ class KineticGas(DiluteGas):
 
     @classmethod
     def fit_domain(cls, data: Observations) -> Mask:
-        """Secondary data are shown beside a fit, but never steer it."""
+        """The dilute, classical states. Secondary data are left out: they are only shown beside a fit."""
         t, x = data.temperature, data.mole_fractions
         dense = (data.pressure > dilute_limit(data.components, t, x)) & (data.property != "second_virial")
         return ~dense & ~quantum(data.components, t, x) & (data.grade != "secondary")

@@ -57,7 +57,7 @@ class Msv(KineticGas):
 
     @classmethod
     def shape_of(cls, entry: Spec) -> Potential:
-        return MsvPotential.from_entry(entry)
+        return MsvPotential.from_json(entry)
 
     @classmethod
     def describe(cls, component: Spec) -> Spec:

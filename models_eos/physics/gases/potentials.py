@@ -85,7 +85,7 @@ class MsvPotential(Potential):
         return cls(beta, gamma, a1, a2, a3, a4, c6, r1, r2)
 
     @classmethod
-    def from_entry(cls, entry: Spec) -> "MsvPotential":
+    def from_json(cls, entry: Spec) -> "MsvPotential":
         """All nine constants, or `beta` and `c6` for the smooth form, or none for the published shape."""
         names = [field.name for field in fields(cls)]
         given = {name for name in names if name in entry}
@@ -94,6 +94,8 @@ class MsvPotential(Potential):
         if given <= {"beta", "c6"}:
             return cls.smooth(constant(entry, "beta"), constant(entry, "c6"))
         return cls(*(constant(entry, name) for name in names))
+
+    from_entry = from_json  # its released name
 
 
 @dataclass(frozen=True)

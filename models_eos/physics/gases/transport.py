@@ -1,14 +1,16 @@
 """Chapman-Enskog theory: from the collision integrals of each pair to the transport properties."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from models_eos.physics.core.types import GAS_CONSTANT, Floats
+from models_eos.physics.core.model import constant
+from models_eos.physics.core.types import GAS_CONSTANT, Floats, Spec
 
 from .collision import collision_integrals
-from .potentials import Potential
+from .potentials import Potential, TabulatedPotential
 
 AVOGADRO = 6.02214076e23  # 1/mol
 BOLTZMANN = GAS_CONSTANT / AVOGADRO
@@ -23,6 +25,16 @@ class Pair:
     epsilon_k: float  # K
     sigma: float  # m
     potential: Potential
+
+    @classmethod
+    def from_json(cls, entry: Spec, molar_masses: tuple[float, float], shape_of: Callable[[Spec], Potential]) -> "Pair":
+        """From a component or an entry of `pairs`. `shape_of` reads the potential, unless the entry has a `table`."""
+        return Pair(
+            molar_masses,
+            epsilon_k=constant(entry, "epsilon_k", positive=True),
+            sigma=constant(entry, "sigma_angstrom", positive=True) * ANGSTROM,
+            potential=TabulatedPotential.of(entry["table"]) if "table" in entry else shape_of(entry),
+        )
 
     @property
     def mass(self) -> float:

@@ -29,12 +29,14 @@ class Moments:
     dispersion: float = 0.0  # C6 / (eps sigma^6), the coefficient that the anisotropy acts on
 
     @classmethod
-    def from_entry(cls, entry: Spec) -> "Moments":
+    def from_json(cls, entry: Spec) -> "Moments":
         found = cls(**{field.name: constant(entry, field.name) for field in fields(cls) if field.name in entry})
         for name in ("polarizability", "dispersion"):
             if getattr(found, name) < 0:
                 raise InputError(name, "Must not be negative.")
         return found
+
+    from_entry = from_json  # its released name
 
     def rescaled(self, energy: float, length: float) -> "Moments":
         """Reduced by other scales. `energy` and `length` are the present eps and sigma over the new ones."""

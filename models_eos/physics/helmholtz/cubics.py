@@ -1,13 +1,15 @@
 """The cubic equations of van der Waals, Redlich and Kwong, and Peng and Robinson (1976), from critical constants."""
 
+from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from models_eos.physics.core.assembly import Finder
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Parameter
-from models_eos.physics.core.types import GAS_CONSTANT, Spec
+from models_eos.physics.core.model import Evidence, Parameter
+from models_eos.physics.core.types import GAS_CONSTANT, Floats, Spec
 
+from .component import column
 from .mixing import PairwiseModel
 
 if TYPE_CHECKING:
@@ -17,7 +19,23 @@ CRITICAL = {
     "critical_temperature": Parameter("Tc", "K"),
     "critical_pressure": Parameter("pc", "MPa", 1e-6),
 }
-LIQUID_START = 0.9  # of 1/b
+LIQUID_START = 0.9  # the search for a liquid starts at this fraction of the limiting density, 1/b
+
+
+class CubicParameters(NamedTuple):
+    """Each array has one value for each component."""
+
+    critical_temperature: Floats  # K
+    critical_pressure: Floats  # Pa
+    acentric_factor: Floats | None  # None for an equation that does not use it
+
+    @classmethod
+    def from_json(cls, components: Sequence[Spec], *, acentric: bool) -> "CubicParameters":
+        return cls(
+            critical_temperature=column(components, "critical_temperature"),
+            critical_pressure=column(components, "critical_pressure"),
+            acentric_factor=column(components, "acentric_factor", positive=False) if acentric else None,
+        )
 
 
 @cache
@@ -29,19 +47,21 @@ def _equation(model_id: str) -> "Equation":
 
 
 class Cubic(PairwiseModel):
-    evidence = "corresponding states"
+    evidence = Evidence.CORRESPONDING_STATES
     parameters: ClassVar = CRITICAL
     omega_a: ClassVar[float]
     omega_b: ClassVar[float]
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.constants = {name: self.column(name, positive=name in CRITICAL) for name in self.parameters}
+        self.record = CubicParameters.from_json(self.components, acentric="acentric_factor" in self.parameters)
+        self.constants = {name: values for name, values in self.record._asdict().items() if values is not None}
 
     def make_fluid(self) -> "Fluid":
         from .fluid import Fluid
 
-        energy, pressure = GAS_CONSTANT * self.constants["critical_temperature"], self.constants["critical_pressure"]
+        energy = GAS_CONSTANT * self.record.critical_temperature
+        pressure = self.record.critical_pressure
         scaled = {"a": self.omega_a * energy**2 / pressure, "b": self.omega_b * energy / pressure, "k_ij": self.k_ij}
         return Fluid(_equation(self.id), {"component": len(self.components)}, self.constants | scaled)
 

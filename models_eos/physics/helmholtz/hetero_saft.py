@@ -6,18 +6,19 @@ so no constant belongs to one chain length. For checks, a component may instead 
 
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Parameter, constant
+from models_eos.physics.core.model import Evidence, Parameter
 from models_eos.physics.core.observations import FitStart, Observations
 from models_eos.physics.core.result import LIQUID, Result
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Floats, Spec
 from models_eos.physics.pure.ideal_gas import ideal_gas_of
 
+from .component import column
 from .model import SINGLE_PHASE, HelmholtzModel
 
 if TYPE_CHECKING:
@@ -63,6 +64,73 @@ def _alkyls(cation: str) -> list[int] | None:
     return sorted([int(first), len(plain) - int(first)])
 
 
+class Segments(NamedTuple):
+    """Each array has one value for each kind of segment. A salt's are the head, its two chains and the anion."""
+
+    volume: Floats  # cm3/mol, at close packing
+    depth: Floats  # K
+    well_range: Floats
+    m: Floats  # how many segments of the kind there are
+    depth_slope: Floats
+    sites: Floats
+    epsilon_k_ab: Floats  # K
+    kappa_ab: Floats
+
+    @classmethod
+    def from_json(cls, entries: Sequence[Spec]) -> "Segments":
+        segments = cls(
+            volume=column(entries, "volume"),
+            depth=column(entries, "depth"),
+            well_range=column(entries, "well_range"),
+            m=column(entries, "m", positive=False, default=1),
+            depth_slope=column(entries, "depth_slope", positive=False, default=0),
+            sites=column(entries, "sites", positive=False, default=0),
+            epsilon_k_ab=column(entries, "epsilon_k_ab", positive=False, default=0),
+            kappa_ab=column(entries, "kappa_ab", positive=False, default=0),
+        )
+        if not ((segments.well_range > 1) & (segments.well_range <= 2.5)).all():
+            raise InputError("well_range", "The effective packing fraction is known only between 1 and 2.5.")
+        return segments
+
+
+class Bond(NamedTuple):
+    """`number` bonds between two kinds of segment, given by their places."""
+
+    first: int
+    second: int
+    number: float
+
+
+class HeteroSaftParameters(NamedTuple):
+    segments: Segments
+    salt: bool
+    alkyls: Sequence[int] = ()  # the carbons in each of a salt's two chains
+    alkyl_range: Sequence[Sequence[int]] = ()  # for each chain, the fewest and the most carbons that were fitted
+
+    @classmethod
+    def from_json(cls, spec: Spec) -> "HeteroSaftParameters":
+        [component] = spec["components"]
+        if "anion" not in component:
+            return cls(Segments.from_json([component]), salt=False)
+        known = {entry["name"]: entry for entry in spec.get("segments", [])}
+        for name in (HEAD, component["anion"]):
+            if name not in known:
+                raise InputError("components", f"The hetero-saft parameters have no segment {name}.")
+        if "alkyls" not in component:
+            raise InputError("alkyls", "A salt needs the lengths of its two chains, such as [1, 4].")
+        alkyls = component["alkyls"]
+        anion = known[component["anion"]] | {"sites": 1}
+        segments = Segments.from_json([known[HEAD], *map(alkane, alkyls), anion])
+        return cls(segments, salt=True, alkyls=alkyls, alkyl_range=spec.get("alkyl_range") or ())
+
+    def bonds(self) -> list[Bond]:
+        """A salt's head is bonded to each of its chains, and a chain of m segments has m - 1 bonds of its own."""
+        within_chains = [Bond(place, place, m - 1) for place, m in enumerate(self.segments.m) if m != 1]
+        if self.salt:
+            return [Bond(0, 1, 1.0), Bond(0, 2, 1.0), *within_chains]
+        return within_chains
+
+
 class HeteroSaft(HelmholtzModel):
     id = "hetero-saft"
     title = "Heterosegmented SAFT"
@@ -74,7 +142,7 @@ class HeteroSaft(HelmholtzModel):
     properties = SINGLE_PHASE
     phases = ("stable", "liquid")
     universal = True
-    evidence = "structure"
+    evidence = Evidence.STRUCTURE
     parameters: ClassVar = {
         "volume": Parameter("v", "cm³/mol"),
         "depth": Parameter("u₀/k", "K"),
@@ -86,42 +154,29 @@ class HeteroSaft(HelmholtzModel):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        [component] = self.components
-        self.salt = "anion" in component
-        if self.salt:
-            known = {entry["name"]: entry for entry in spec.get("segments", [])}
-            if missing := [name for name in (HEAD, component["anion"]) if name not in known]:
-                raise InputError("components", f"The {self.id} parameters have no segment {missing[0]}.")
-            segments = [known[HEAD], *map(alkane, component["alkyls"]), known[component["anion"]] | {"sites": 1}]
-        else:
-            segments = [component]
-        defaults = {"m": 1, "depth_slope": 0, "sites": 0, "epsilon_k_ab": 0, "kappa_ab": 0}
-        self.constants = {
-            name: np.array([constant(defaults | entry, name, positive=name in SEGMENT) for entry in segments])
-            for name in (*SEGMENT, *defaults)
-        }
-        if not ((self.constants["well_range"] > 1) & (self.constants["well_range"] <= 2.5)).all():
-            raise InputError("well_range", "The effective packing fraction is known only between 1 and 2.5.")
+        self.record = HeteroSaftParameters.from_json(spec)
+        self.salt = self.record.salt
+        self.constants = self.record.segments._asdict()
 
     def make_fluid(self) -> "Fluid":
         from .fluid import Fluid
 
-        own, count = self.constants, self.constants["m"]
-        marks = np.eye(len(count))
-        # The head is bonded to each chain, and each chain to itself. The first and the last segment associate.
-        bonds = [(0, 1, 1.0), (0, 2, 1.0)] * self.salt + [(a, a, m - 1) for a, m in enumerate(count) if m != 1]
-        constants = own | {
-            "count": count,
-            "bond_from": marks[:, [a for a, _, _ in bonds]],
-            "bond_to": marks[:, [b for _, b, _ in bonds]],
-            "bond_count": np.array([number for _, _, number in bonds]),
+        segments, bonds = self.record.segments, self.record.bonds()
+        # A kernel picks out one kind of segment with a vector that is 1 there and 0 elsewhere.
+        marks = np.eye(len(segments.m))
+        constants = segments._asdict() | {
+            "count": segments.m,
+            "bond_from": marks[:, [bond.first for bond in bonds]],
+            "bond_to": marks[:, [bond.second for bond in bonds]],
+            "bond_count": np.array([bond.number for bond in bonds]),
+            # The first segment associates with the last: in a salt, the head with the anion.
             "site_from": marks[0],
             "site_to": marks[-1],
-            "site_count": own["sites"][-1],
-            "bond_energy": own["epsilon_k_ab"][-1],
-            "bond_volume": own["kappa_ab"][-1],
+            "site_count": segments.sites[-1],
+            "bond_energy": segments.epsilon_k_ab[-1],
+            "bond_volume": segments.kappa_ab[-1],
         }
-        sizes = {"component": 1, "segment": len(count), "bond": len(bonds)}
+        sizes = {"component": 1, "segment": len(segments.m), "bond": len(bonds)}
         return Fluid(_equation(), sizes, constants, particles=2 if self.salt else 1)
 
     def root(self, states: States, phase: str) -> tuple[Floats, np.ndarray]:
@@ -130,16 +185,15 @@ class HeteroSaft(HelmholtzModel):
         from .terms.square_well import TAU
 
         density = self.fluid.density(states.temperature, states.pressure, states.mole_fractions, "liquid")
-        packing = density * TAU * 1e-6 * (self.constants["m"] @ self.constants["volume"])
+        packing = density * TAU * 1e-6 * (self.record.segments.m @ self.record.segments.volume)
         return np.where(packing >= LIQUID_PACKING[0], density, np.nan), np.full(len(states), LIQUID, dtype=np.int8)
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         super().compute(states, "liquid" if self.salt else phase, result)
-        if self.salt and (fitted := self.spec.get("alkyl_range")):
-            lengths = self.components[0]["alkyls"]
-            if not all(low <= n <= high for n, (low, high) in zip(lengths, fitted, strict=True)):
-                spans = " and ".join(str(low) if low == high else f"{low} to {high}" for low, high in fitted)
-                result.flag(np.ones(len(states), dtype=bool), f"The segments were fitted to chains of {spans} carbons.")
+        lengths, fitted = self.record.alkyls, self.record.alkyl_range
+        if fitted and not all(low <= n <= high for n, (low, high) in zip(lengths, fitted, strict=True)):
+            spans = " and ".join(str(low) if low == high else f"{low} to {high}" for low, high in fitted)
+            result.flag(np.ones(len(states), dtype=bool), f"The segments were fitted to chains of {spans} carbons.")
 
     @classmethod
     def describe(cls, component: Spec) -> Spec:
@@ -167,7 +221,8 @@ class HeteroSaft(HelmholtzModel):
             raise InputError("model", f"{cls.id} is fitted from an existing set of segments, and none is loaded.")
         liquids = [part.components[0] for part in data]
         names = {liquid["anion"] for liquid in liquids}
-        names |= {HEAD} if len(names) > 1 else set()
+        if len(names) > 1:
+            names.add(HEAD)
         free = {
             f"segments.{index}.{name}": 1.0 if name == "depth_slope" else entry[name]
             for index, entry in enumerate(current["segments"])

@@ -13,6 +13,7 @@ from models_eos.physics.core.result import Result
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Floats, Spec
 
+from .component import column
 from .model import HelmholtzModel
 
 # What a pair's set keeps of each component's description, besides the model's own constants.
@@ -49,8 +50,7 @@ class PairwiseModel(HelmholtzModel):
 
     def column(self, name: str, *, positive: bool = True, default: float | None = None) -> Floats:
         """One constant of each component."""
-        entries = self.components if default is None else [{name: default} | entry for entry in self.components]
-        return np.array([constant(entry, name, positive=positive) for entry in entries])
+        return column(self.components, name, positive=positive, default=default)
 
     @classmethod
     def assemble_pure(cls, component: Spec, find: Finder) -> Spec:

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
-from models_eos.physics.core.model import Model
+from models_eos.physics.core.model import Evidence, Model
 from models_eos.physics.core.phase_limits import flag_frozen
 from models_eos.physics.core.result import LIQUID, SUPERCRITICAL, VAPOR, Result
 from models_eos.physics.core.states import CALORIC, EXCESS, VOLUMETRIC, States
 from models_eos.physics.core.types import Floats, Spec
-from models_eos.physics.core.validity import Validity, beyond, box_of
-from models_eos.physics.pure.ideal_gas import ideal_gas_of, ideal_heat_capacity
+from models_eos.physics.core.validity import beyond, box_of
+from models_eos.physics.pure.ideal_gas import IdealGas, ideal_gas_of
+
+from .component import Substance
 
 if TYPE_CHECKING:
     from .fluid import Fluid
@@ -36,10 +38,14 @@ class HelmholtzModel(Model):
         *EXCESS,
         "second_virial",
     )
-    evidence = "physical"
+    evidence = Evidence.PHYSICAL
     # In %: roughly what such a model can reach, so that no property drowns the others.
     fit_scales: ClassVar = {"vapor_pressure": 2.0, "gas_solubility": 5.0} | dict.fromkeys(CALORIC, 4.0)
     fit_scales |= {"second_virial": 2e-6, "excess_volume": 5e-8} | dict.fromkeys(EXCESS[1:], 50.0)  # in SI
+
+    def __init__(self, spec: Spec) -> None:
+        super().__init__(spec)
+        self.substances = [Substance.from_json(component) for component in self.components]
 
     @abstractmethod
     def make_fluid(self) -> "Fluid": ...
@@ -48,13 +54,18 @@ class HelmholtzModel(Model):
     def fluid(self) -> "Fluid":
         return self.make_fluid()
 
+    @cached_property
+    def ideal_gases(self) -> list[IdealGas]:
+        """Read on first use, because only caloric properties need them and the tables are slow to load."""
+        return [IdealGas.from_json(ideal_gas_of(component) or {}) for component in self.components]
+
     def name_of(self, index: int) -> str:
-        return self.components[index].get("name") or f"component {index + 1}"
+        return self.substances[index].name or f"component {index + 1}"
 
     def refusal(self, name: str) -> str:
         if name in (*EXCESS, "gas_solubility") and len(self.components) == 1:
             return f"{name} is a property of a mixture: give two or more compounds."
-        if name == "gas_solubility" and self.components[0].get("nonvolatile"):
+        if name == "gas_solubility" and self.substances[0].nonvolatile:
             return f"The first compound is the gas, and {self.name_of(0)} is a salt. Give the gas first."
         for index, component in enumerate(self.components):
             if name in CALORIC and not ideal_gas_of(component):
@@ -89,7 +100,8 @@ class HelmholtzModel(Model):
             t_c, rho_c, p_c = x @ (t_c / rho_c) / volume, 1 / volume, x @ p_c
         codes = np.where(density < rho_c, np.int8(VAPOR), np.int8(LIQUID))
         if phase != "stable":
-            density[(t < t_c) & (codes == (VAPOR if phase == "liquid" else LIQUID))] = np.nan
+            other_phase = VAPOR if phase == "liquid" else LIQUID
+            density[(t < t_c) & (codes == other_phase)] = np.nan
         codes[(t > t_c) & (p > p_c)] = SUPERCRITICAL
         return density, codes
 
@@ -108,16 +120,17 @@ class HelmholtzModel(Model):
             result.values[name] = found[name]
         if phase == "stable" and x.shape[1] > 1:
             mixed = (x.max(axis=1) < 1) & (density > 0)
-            mixed[mixed] = self.fluid.splits(t[mixed], states.pressure[mixed], x[mixed], density[mixed])
-            result.flag(mixed, "The model splits this mixture into two phases; the value is that of a single phase.")
+            splits = np.zeros(len(states), dtype=bool)
+            splits[mixed] = self.fluid.splits(t[mixed], states.pressure[mixed], x[mixed], density[mixed])
+            result.flag(splits, "The model splits this mixture into two phases; the value is that of a single phase.")
 
     def _ideal_cp(self, states: States, result: Result) -> Floats:
         t, mixed = states.temperature, np.zeros(len(states))
         for index, fraction in enumerate(states.mole_fractions.T):
-            entry, name = ideal_gas_of(self.components[index]) or {}, self.name_of(index)
-            mixed += fraction * ideal_heat_capacity(entry, t)
-            result.remarks.append(f"The ideal-gas heat capacity of {name} is {entry.get('source', 'the one given')}.")
-            if limits := entry.get("temperature"):
+            ideal_gas, name = self.ideal_gases[index], self.name_of(index)
+            mixed += fraction * ideal_gas.heat_capacity(t)
+            result.remarks.append(f"The ideal-gas heat capacity of {name} is {ideal_gas.source}.")
+            if limits := ideal_gas.temperature_range:
                 reason = (
                     f"Outside the range of the ideal-gas heat capacity of {name} ({limits[0]:g} to {limits[1]:g} K)."
                 )
@@ -144,16 +157,17 @@ class HelmholtzModel(Model):
     def _vapor_pressure(self, states: States, result: Result) -> Floats:
         t, values = states.temperature, np.full(len(states), np.nan)
         result.fail(states.mole_fractions.max(axis=1) < 1, "Only a pure fluid has one vapour pressure.")
-        for index, component in enumerate(self.components):
-            alone, critical = states.mole_fractions[:, index] == 1, self.fluid.critical_point(index).temperature
+        for index, substance in enumerate(self.substances):
+            alone = states.mole_fractions[:, index] == 1
+            critical = self.fluid.critical_point(index).temperature
             result.fail(alone & (t >= critical), f"Above the model's critical temperature ({critical:.6g} K).")
             values[alone] = self.fluid.saturation(index, t[alone])[0]
-            if component.get("saturation_range") == []:
+            if substance.saturation_range == []:
                 result.flag(alone, "These constants were fitted to no vapour pressure, so it may be far off.")
-            if limits := component.get("saturation_range"):
+            if limits := substance.saturation_range:
                 reason = f"Outside the vapour pressures that were fitted ({limits[0]:g} to {limits[1]:g} K)."
                 result.flag(alone & beyond(t, limits), reason)
-            if measured := component.get("critical_temperature"):
+            if measured := substance.critical_temperature:
                 result.flag(alone & (t > measured), f"Above the real critical temperature ({measured:g} K).")
         result.fail(np.isnan(values), "The saturation solver did not converge.")
         return values
@@ -165,7 +179,7 @@ class HelmholtzModel(Model):
         solvent[:, 0] = 0
         solvent /= solvent.sum(axis=1, keepdims=True)
         result.fail(np.isnan(solvent[:, 0]), "The mole fractions leave no solvent: the first compound is the gas.")
-        volatile = np.array([not component.get("nonvolatile") for component in self.components], dtype=float)
+        volatile = np.array([not substance.nonvolatile for substance in self.substances], dtype=float)
         values = self.fluid.solubility(states.temperature, states.pressure, solvent, volatile)
         if not volatile[1:].any():
             values[states.pressure == 0] = 0.0
@@ -184,8 +198,7 @@ class HelmholtzModel(Model):
             return super().flag_range(states, result)
         for index, component in enumerate(self.components):
             fraction = states.mole_fractions[:, index]
-            if component.get("range"):
-                own = Validity(component["range"])
+            if own := self.substances[index].validity:
                 present = (fraction > 0) | ("gas_solubility" in result.values)
                 reason = f"Outside the range of the parameters of {self.name_of(index)} ({own.description})."
                 result.flag(present & own.outside(states.temperature, states.pressure), reason)

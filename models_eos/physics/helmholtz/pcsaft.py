@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,9 @@ from models_eos.physics.core.model import Parameter
 from models_eos.physics.core.observations import Fixed, Observations, Regression
 from models_eos.physics.core.result import VAPOR, Result
 from models_eos.physics.core.states import DENSITIES, States
-from models_eos.physics.core.types import GAS_CONSTANT, Floats, Spec
+from models_eos.physics.core.types import GAS_CONSTANT, Floats, Mask, Spec
 
+from .component import column
 from .mixing import PairwiseModel
 
 if TYPE_CHECKING:
@@ -25,6 +26,64 @@ LIQUID_PACKING = 0.48  # where the search for a liquid starts
 VARIANTS = ("plain", "self-associating", "cross-associating", "dipolar")
 
 
+class PcSaftParameters(NamedTuple):
+    """Each array has one value for each component. The constants of association and of a dipole are zero if absent."""
+
+    m: Floats  # segments in a molecule
+    sigma_angstrom: Floats
+    epsilon_k: Floats  # K
+    kappa_ab: Floats
+    epsilon_k_ab: Floats  # K
+    sites_a: Floats
+    sites_b: Floats
+    dipole_debye: Floats
+    dipolar_fraction: Floats
+
+    @classmethod
+    def from_json(cls, components: Sequence[Spec]) -> "PcSaftParameters":
+        record = cls(
+            m=column(components, "m"),
+            sigma_angstrom=column(components, "sigma_angstrom"),
+            epsilon_k=column(components, "epsilon_k"),
+            kappa_ab=_optional(components, "kappa_ab"),
+            epsilon_k_ab=_optional(components, "epsilon_k_ab"),
+            sites_a=_optional(components, "sites_a"),
+            sites_b=_optional(components, "sites_b"),
+            dipole_debye=_optional(components, "dipole_debye"),
+            dipolar_fraction=_optional(components, "dipolar_fraction"),
+        )
+        has_sites = record.sites_a + record.sites_b > 0
+        if (record.associating & ~has_sites).any():
+            raise InputError("sites_a", "A component with kappa_ab needs its numbers of sites, sites_a and sites_b.")
+        if ((record.epsilon_k_ab > 0) & ~record.associating).any():
+            raise InputError("kappa_ab", "A component with epsilon_k_ab needs a positive kappa_ab.")
+        if ((record.dipole_debye > 0) != (record.dipolar_fraction > 0)).any():
+            raise InputError("dipolar_fraction", "A dipole needs both dipole_debye and dipolar_fraction.")
+        return record
+
+    @property
+    def associating(self) -> Mask:
+        return self.kappa_ab > 0
+
+    @property
+    def variant(self) -> str:
+        """The simplest of VARIANTS that describes these components."""
+        if self.dipole_debye.any():
+            return "dipolar"
+        if self.associating.sum() > 1:
+            return "cross-associating"
+        if self.associating.any():
+            return "self-associating"
+        return "plain"
+
+
+def _optional(components: Sequence[Spec], name: str) -> Floats:
+    values = column(components, name, positive=False, default=0.0)
+    if (values < 0).any():
+        raise InputError(name, "Must not be negative.")
+    return values
+
+
 @cache
 def _equation(variant: str) -> "Equation":
     from .fluid import Equation
@@ -33,10 +92,13 @@ def _equation(variant: str) -> "Equation":
     from .terms.dispersion import dispersion
     from .terms.hard_chain import chain, spheres
 
-    extras = dict(
-        zip(VARIANTS, ([], [self_association], [cross_association], [cross_association, dipole]), strict=True)
-    )
-    terms = [spheres.energy, chain, dispersion, *extras[variant]]
+    terms = [spheres.energy, chain, dispersion]
+    if variant == "self-associating":
+        terms.append(self_association)
+    if variant in ("cross-associating", "dipolar"):
+        terms.append(cross_association)
+    if variant == "dipolar":
+        terms.append(dipole)
     return Equation(terms, lambda: spheres.density_at(CLOSE_PACKING), LIQUID_PACKING / CLOSE_PACKING)
 
 
@@ -62,49 +124,37 @@ class PcSaft(PairwiseModel):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        required = ("m", "sigma_angstrom", "epsilon_k")
-        self.constants = {name: self.column(name) for name in required}
-        for name in self.parameters.keys() - required:
-            self.constants[name] = self.column(name, positive=False, default=0.0)
-            if (self.constants[name] < 0).any():
-                raise InputError(name, "Must not be negative.")
-        has_sites = self.constants["sites_a"] + self.constants["sites_b"] > 0
-        bonding = self.constants["kappa_ab"] > 0
-        if (bonding & ~has_sites).any():
-            raise InputError("sites_a", "A component with kappa_ab needs its numbers of sites, sites_a and sites_b.")
-        if ((self.constants["epsilon_k_ab"] > 0) & ~bonding).any():
-            raise InputError("kappa_ab", "A component with epsilon_k_ab needs a positive kappa_ab.")
-        if ((self.constants["dipole_debye"] > 0) != (self.constants["dipolar_fraction"] > 0)).any():
-            raise InputError("dipolar_fraction", "A dipole needs both dipole_debye and dipolar_fraction.")
-        self.associating = bonding
+        self.record = PcSaftParameters.from_json(self.components)
+        self.constants = self.record._asdict()
+        self.associating = self.record.associating
 
     def make_fluid(self) -> "Fluid":
         from .fluid import Fluid
 
-        own = self.constants
-        counts = np.column_stack([own["sites_a"], own["sites_b"]]) * self.associating[:, None]
+        own = self.record
+        # A row for each component, with its numbers of sites of kinds A and B. Each non-zero entry is one "site".
+        counts = np.where(self.associating[:, None], np.column_stack([own.sites_a, own.sites_b]), 0.0)
         owners, kinds = np.nonzero(counts)
         constants: dict[str, ArrayLike] = {
-            "m": own["m"],
-            "sigma": own["sigma_angstrom"],
-            "epsilon": own["epsilon_k"],
+            "m": own.m,
+            "sigma": own.sigma_angstrom,
+            "epsilon": own.epsilon_k,
             "k_ij": self.k_ij,
-            "epsilon_ab": own["epsilon_k_ab"],
-            "kappa_ab": own["kappa_ab"],
+            "epsilon_ab": own.epsilon_k_ab,
+            "kappa_ab": own.kappa_ab,
             "associating": self.associating,
             "fewer_sites": counts.sum(axis=0).min(),
             "more_sites": counts.sum(axis=0).max(),
             "owner": np.arange(len(counts))[:, None] == owners,
             "sites": counts[owners, kinds],
             "bonds": kinds[:, None] != kinds,
-            "dipole": own["dipole_debye"],
-            "dipolar_fraction": own["dipolar_fraction"],
+            "dipole": own.dipole_debye,
+            "dipolar_fraction": own.dipolar_fraction,
         }
-        variant = VARIANTS[3 if own["dipole_debye"].any() else min(self.associating.sum(), 2)]
-        return Fluid(_equation(variant), {"component": len(counts), "site": len(owners)}, constants)
+        return Fluid(_equation(own.variant), {"component": len(counts), "site": len(owners)}, constants)
 
     def widen_interval(self, name: str, states: States, result: Result, half_width: Floats) -> Floats:
-        """Bonds that were fitted to the liquid say little of a vapour, whose whole non-ideality is then in doubt."""
+        """Association is fitted to liquid data, so the interval of a vapour's density includes all its non-ideality."""
         if name not in DENSITIES or not self.associating.any():
             return half_width
         density = result.values[name]
@@ -119,7 +169,7 @@ class PcSaft(PairwiseModel):
 
         for variant in VARIANTS:
             _equation(variant).warm()
-        ideal_gas_of({"cas": "0-00-0", "smiles": "CC"})
+        ideal_gas_of({"cas": "0-00-0", "smiles": "CC"})  # no table has this number, so Joback's groups load too
 
     @classmethod
     def own_fit(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,21 @@ from models_eos.physics.pure.ideal_gas import ideal_gas_of
 from models_eos.physics.regression.densities import molar_density
 from models_eos.physics.regression.least_squares import regress_from
 
-# The limits of a plausible value, and the largest relative standard error at which the data still determine it.
+
+class Plausible(NamedTuple):
+    """The limits of a plausible value, and the largest relative standard error at which the data still determine it."""
+
+    low: float
+    high: float
+    relative_error: float
+
+
 PLAUSIBLE = {
-    "m": (1.0, 40.0, 0.1),
-    "sigma_angstrom": (2.0, 5.5, 0.1),
-    "epsilon_k": (10.0, 600.0, 0.1),
-    "kappa_ab": (1e-4, 0.5, 0.5),
-    "epsilon_k_ab": (500.0, 5000.0, 0.2),
+    "m": Plausible(1.0, 40.0, 0.1),
+    "sigma_angstrom": Plausible(2.0, 5.5, 0.1),
+    "epsilon_k": Plausible(10.0, 600.0, 0.1),
+    "kappa_ab": Plausible(1e-4, 0.5, 0.5),
+    "epsilon_k_ab": Plausible(500.0, 5000.0, 0.2),
 }
 # Customary values, which stay if the data do not determine better ones.
 HYDROXYL_BOND = {"kappa_ab": 0.01, "epsilon_k_ab": 2600.0}
@@ -29,7 +38,7 @@ ACID_BOND = {"kappa_ab": 0.02, "epsilon_k_ab": 3500.0}
 AMINE_BOND = {"kappa_ab": 0.02, "epsilon_k_ab": 1100.0}
 WATER_BOND = {"kappa_ab": 0.06, "epsilon_k_ab": 1750.0, "sites_a": 2, "sites_b": 2}
 MAX_SITES = 3
-FOLLOWED = 15.0  # %
+FOLLOWED = 15.0  # %: a fit follows a vapour pressure that it misses by less than this
 # A salt is a network of nearly saturated bonds. The customary single pair of sites at 3450 K leaves the liquid far too
 # compressible, or else gives it too much heat capacity. These bonds are never fitted.
 SALT = {"sigma_angstrom": 3.9, "epsilon_k": 360.0, "kappa_ab": 0.00225, "epsilon_k_ab": 6000.0}
@@ -95,6 +104,7 @@ def _ladder(guess: Spec) -> Iterator[list[str]]:
 
 
 def _doubt(found: Regression) -> str:
+    """Why the fitted constants cannot be trusted. Empty if they can."""
     for path, variance in zip(found.free, np.diag(found.covariance), strict=True):
         name, value = path.rpartition(".")[2], get_value(found.spec, path)
         low, high, error = PLAUSIBLE[name]
@@ -117,7 +127,7 @@ def _saturation_range(data: Sequence[Observations], found: Regression) -> list[f
 def fit_pure(
     model: type[Model], data: Sequence[Observations], loss: str, loss_scale: float, fixed: Fixed
 ) -> Regression:
-    """The first rung of the ladder whose constants are all plausible and well determined."""
+    """Fit ever fewer constants (the rungs of `_ladder`), until all the free ones are plausible and determined."""
     component = data[0].components[0]
     if not any(part.property in (*DENSITIES, "second_virial") for part in data):
         raise InputError("datasets", f"{model.id} needs densities: other properties leave the segment size open.")
@@ -135,7 +145,7 @@ def fit_pure(
         with np.errstate(all="ignore"):
             start = _settle(model, guess, data) | values
         sizes = {f"components.0.{name}": start[name] for name in free}
-        # A search that needs more steps than this is drifting along a valley, and the next rung will do better.
+        # If the search needs more steps, the data do not determine these constants, and fewer will do better.
         trial = FitStart({"model": model.id, "components": [start]}, sizes, tolerance=1e-6, max_steps=80)
         try:
             found = regress_from(model, data, trial, loss, loss_scale)
@@ -148,9 +158,8 @@ def fit_pure(
             found.spec["components"][0]["saturation_range"] = _saturation_range(data, found)
             return replace(found, notes=[f"Held: {held}.{why}"] if held else [])
         doubts.append(doubt)
-        if (
-            get_value(found.spec, "components.0.m") < 1 and "m" in free and len(free) > 1
-        ):  # a single sphere: free the rest again
+        if get_value(found.spec, "components.0.m") < 1 and "m" in free and len(free) > 1:
+            # A molecule is at least one sphere. Hold m at 1, and try this rung and the later ones without it.
             guess["m"] = 1.0
             rungs = [rung[1:] for rung in (free, *rungs) if rung[0] == "m" and rung[1:]]
     raise InputError("datasets", f"These data do not determine {model.id} constants: {doubts[-1]}.")

@@ -4,7 +4,10 @@ A component may hold its own under `ideal_gas`, as {"form", "coefficients", "tem
 so that they give the same numbers whatever becomes of the tables.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -15,30 +18,77 @@ from .joback import joback_coefficients
 
 JOBACK_RANGE = [273.0, 1000.0]  # K
 ANY_TEMPERATURE = [0.0, 1e4]
+TRC_COEFFICIENTS, POLING_COEFFICIENTS = 8, 5
+
+
+@dataclass(frozen=True)
+class IdealGas:
+    """A correlation for Cp of the ideal gas."""
+
+    form: str  # "polynomial" or "trc"
+    coefficients: tuple[float, ...]  # of a polynomial, lowest power first
+    temperature_range: Sequence[float] | None  # K
+    source: str
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "IdealGas":
+        form = entry.get("form")
+        if form not in ("polynomial", "trc"):
+            raise InputError("ideal_gas", "Its form must be 'polynomial' or 'trc'.")
+        try:
+            coefficients = tuple(float(value) for value in entry["coefficients"])
+        except (KeyError, TypeError, ValueError):
+            raise InputError("ideal_gas", "Its coefficients must be a list of numbers.") from None
+        if form == "trc" and len(coefficients) != TRC_COEFFICIENTS:
+            raise InputError("ideal_gas", f"The TRC form has {TRC_COEFFICIENTS} coefficients; got {len(coefficients)}.")
+        return cls(form, coefficients, entry.get("temperature"), entry.get("source", "the one given"))
+
+    def heat_capacity(self, temperature: Floats) -> Floats:
+        """Cp in J/(mol K)."""
+        if self.form == "polynomial":
+            return np.polyval(self.coefficients[::-1], temperature).astype(float)
+        a0, a1, a2, a3, a4, a5, a6, a7 = self.coefficients
+        y = np.maximum(temperature - a7, 0) / (temperature + a6)
+        tail = a3 * y**2 + (a4 - a5 / np.where(y > 0, temperature - a7, 1) ** 2) * y**8
+        return GAS_CONSTANT * (a0 + a1 / temperature**2 * np.exp(-a2 / temperature) + tail)
 
 
 def ideal_gas_of(component: Spec) -> Spec | None:
+    """The component's `ideal_gas` entry, as a set stores it."""
     return component.get("ideal_gas") or _look_up(component.get("cas") or "", component.get("smiles") or "")
 
 
 @lru_cache(maxsize=4096)
 def _look_up(cas: str, smiles: str) -> Spec | None:
-    if cas:
-        from chemicals import heat_capacity as tables  # which loads them
-
-        for table, count, form, factor, source in (
-            (tables.TRC_gas_data, 8, "trc", 1.0, "the TRC correlation"),
-            (tables.Cp_data_Poling, 5, "polynomial", GAS_CONSTANT, "the polynomial of Poling, Prausnitz and O'Connell"),
-        ):
-            if cas in table.index:
-                low, high, *found = (
-                    float(table.at[cas, n]) for n in ("Tmin", "Tmax", *(f"a{k}" for k in range(count)))
-                )
-                if np.isfinite(found).all():
-                    limits = [low, high] if low < high else ANY_TEMPERATURE  # a monatomic gas has none
-                    return _entry(form, factor * np.array(found), limits, f"{source}, as tabulated in chemicals")
+    if cas and (tabulated := _tabulated(cas)):
+        return tabulated
     estimate = joback_coefficients(smiles) if smiles else None
     return None if estimate is None else _entry("polynomial", estimate, JOBACK_RANGE, "an estimate from Joback groups")
+
+
+def _tabulated(cas: str) -> Spec | None:
+    from chemicals import heat_capacity as tables  # imported late, because the tables are slow to load
+
+    if row := _row(tables.TRC_gas_data, cas, TRC_COEFFICIENTS):
+        coefficients, limits = row
+        return _entry("trc", coefficients, limits, "the TRC correlation, as tabulated in chemicals")
+    if row := _row(tables.Cp_data_Poling, cas, POLING_COEFFICIENTS):
+        coefficients, limits = row
+        source = "the polynomial of Poling, Prausnitz and O'Connell, as tabulated in chemicals"
+        return _entry("polynomial", GAS_CONSTANT * coefficients, limits, source)
+    return None
+
+
+def _row(table: Any, cas: str, count: int) -> tuple[Floats, list[float]] | None:
+    """A compound's coefficients and their range of temperature, if the table has them all."""
+    if cas not in table.index:
+        return None
+    coefficients = np.array([float(table.at[cas, f"a{k}"]) for k in range(count)])
+    if not np.isfinite(coefficients).all():
+        return None
+    low, high = float(table.at[cas, "Tmin"]), float(table.at[cas, "Tmax"])
+    limits = [low, high] if low < high else ANY_TEMPERATURE  # the tables give no range for a monatomic gas
+    return coefficients, limits
 
 
 def _entry(form: str, coefficients: Floats, limits: list[float], source: str) -> Spec:
@@ -47,12 +97,5 @@ def _entry(form: str, coefficients: Floats, limits: list[float], source: str) ->
 
 
 def ideal_heat_capacity(entry: Spec, temperature: Floats) -> Floats:
-    """Cp in J/(mol K)."""
-    if entry.get("form") == "polynomial":
-        return np.polyval(entry["coefficients"][::-1], temperature)
-    if entry.get("form") != "trc":
-        raise InputError("ideal_gas", "Its form must be 'polynomial' or 'trc'.")
-    a0, a1, a2, a3, a4, a5, a6, a7 = entry["coefficients"]
-    y = np.maximum(temperature - a7, 0) / (temperature + a6)
-    tail = a3 * y**2 + (a4 - a5 / np.where(y > 0, temperature - a7, 1) ** 2) * y**8
-    return GAS_CONSTANT * (a0 + a1 / temperature**2 * np.exp(-a2 / temperature) + tail)
+    """Cp in J/(mol K), from a stored entry."""
+    return IdealGas.from_json(entry).heat_capacity(temperature)

@@ -42,11 +42,13 @@ class Pair:
     """Two segments, each given as its diameter, well range and the square root of its depth."""
 
     def __init__(self, first: list[Expr], second: list[Expr]) -> None:
-        self.volume = ((first[0] + second[0]) / 2) ** 3
-        self.width = (first[1] + second[1]) / 2
-        self.depth = first[2] * second[2] / T
-        self.contact = spheres.contact(first[0], second[0])
-        self.mean = spheres.contact(first[0], second[0], effective_packing(spheres.packing, self.width))
+        diameter_1, range_1, root_depth_1 = first
+        diameter_2, range_2, root_depth_2 = second
+        self.volume = ((diameter_1 + diameter_2) / 2) ** 3
+        self.width = (range_1 + range_2) / 2
+        self.depth = root_depth_1 * root_depth_2 / T
+        self.contact = spheres.contact(diameter_1, diameter_2)
+        self.mean = spheres.contact(diameter_1, diameter_2, effective_packing(spheres.packing, self.width))
         self.mean_slope = spheres.packing * derivative(self.mean, spheres.packing)
 
     @classmethod
