@@ -101,6 +101,13 @@ MOVED_NAMES = {
     "services.compare.fractions_of": "services.measurements.conditions.fractions_of",
     "services.compare.normalized": "services.measurements.conditions.normalized",
     "services.compare.phase_of": "services.measurements.conditions.phase_of",
+    "services.gases.Column": "services.prediction.gas_table.Column",
+    "services.gases.GasTable": "services.prediction.gas_table.GasTable",
+    "services.gases.UNITS": "services.prediction.gas_table.UNITS",
+    "services.gases.gas_table": "services.prediction.gas_table.gas_table",
+    "services.gases.gas_unit": "services.prediction.gas_table.gas_unit",
+    "services.gases.known_gases": "services.prediction.gas_table.known_gases",
+    "services.gases.short_name": "services.prediction.gas_table.short_name",
     "services.systems.ROOTS": "services.measurements.conditions.ROOTS",
 }
 

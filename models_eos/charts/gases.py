@@ -10,7 +10,8 @@ from compounds.properties import PROPERTIES
 from models_eos.physics.core.result import OK
 from models_eos.physics.core.types import Floats, Spec
 from models_eos.physics.gases.transport import ANGSTROM, Pair
-from models_eos.services.evaluation.gases import Column, Deviations, GasTable, gas_unit, short_name
+from models_eos.services.evaluation.gases import Deviations
+from models_eos.services.prediction.gas_table import Column, GasTable, gas_unit, short_name
 
 from .figure import CATEGORIES, SYMBOLS, Figure, Trace, curve, figure, line, markers, text
 

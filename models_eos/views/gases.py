@@ -19,16 +19,8 @@ from models_eos.physics import InputError, load
 from models_eos.physics.core.result import STATUSES
 from models_eos.physics.gases import GAS_MODELS
 from models_eos.physics.gases.kinetic import KineticGas
-from models_eos.services.evaluation.gases import (
-    UNITS,
-    GasTable,
-    dilute_deviations,
-    gas_datasets,
-    gas_table,
-    known_gases,
-    published_keys,
-    short_name,
-)
+from models_eos.services.evaluation.gases import dilute_deviations, gas_datasets, published_keys
+from models_eos.services.prediction.gas_table import UNITS, GasTable, gas_table, known_gases, short_name
 
 MAX_GASES, MAX_POINTS = 10, 500
 POTENTIALS = ("msv", "lennard-jones")
