@@ -11,6 +11,8 @@ atexit.register(shutil.rmtree, os.environ["THERMO_DATA_DIR"], ignore_errors=True
 os.environ["DATABASE_URL"] = os.environ.get("THERMO_TEST_DATABASE_URL", "")
 os.environ["REDIS_URL"] = os.environ.get("THERMO_TEST_REDIS_URL", "")
 os.environ["THERMO_RATE_LIMITS"] = "off"
+# As the command line does: threads in the BLAS library would only fight the parallel workers for the cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from thermo_platform.settings import *  # noqa: E402, F403
 
