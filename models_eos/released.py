@@ -88,6 +88,15 @@ MOVED_MODULES = {
 }
 # Names that did not go with the rest of their module, or were renamed.
 MOVED_NAMES = {
+    "services.auto.Choice": "services.prediction.choices.Choice",
+    "services.auto.spans_of": "services.prediction.choices.spans_of",
+    "services.auto.describe_states": "services.prediction.choices.describe_states",
+    "services.predict.Prediction": "services.prediction.answer.Prediction",
+    "services.predict.summarize_choice": "services.prediction.answer.summarize_choice",
+    "services.predict.nullable": "services.prediction.answer.nullable",
+    "services.predict.summarize_set": "services.prediction.answer.summarize_set",
+    "services.predict.SET_SUMMARY_FIELDS": "services.prediction.answer.SET_SUMMARY_FIELDS",
+    "services.predict.evaluate_best": "services.prediction.contest.evaluate_best",
     "services.fit.fit": "jobs.fitting.fit",
     "services.selection.Bound": "services.prediction.selection.PreparedModel",
     "physics.liquid.DENSITIES": "physics.core.states.DENSITIES",

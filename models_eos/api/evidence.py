@@ -15,8 +15,8 @@ from models_eos.physics import InputError
 from models_eos.services.evaluation.accuracy import ALL, KINDS, Row, accuracy, doubts
 from models_eos.services.measurements.families import FAMILIES
 from models_eos.services.measurements.quality import screenings, weights_of
+from models_eos.services.prediction.answer import nullable
 from models_eos.services.prediction.explain import explain
-from models_eos.services.prediction.predict import nullable
 from models_eos.services.prediction.systems import resolve_components
 
 from .requests import StrictSerializer

@@ -13,8 +13,8 @@ from compounds.units import UnitError, parse_quantity
 from models_eos.physics import InputError
 from models_eos.physics.core.states import EXCESS
 from models_eos.physics.liquids.mgma.excess import ROUTES
+from models_eos.services.prediction.answer import nullable, summarize_set
 from models_eos.services.prediction.excess import GRID, MAX_COMPOSITIONS, MAX_ISOTHERMS, ExcessCurves, excess_curves
-from models_eos.services.prediction.predict import nullable, summarize_set
 
 from .requests import OneOrMany, StrictSerializer
 from .serializers import SetBriefSerializer

@@ -9,7 +9,7 @@ from compounds.api.serializers import CompoundBriefSerializer
 from models_eos.models import Fit, Job, ParameterSet
 from models_eos.physics import Model
 from models_eos.services.evaluation.compare import Series
-from models_eos.services.prediction.predict import SET_SUMMARY_FIELDS, nullable
+from models_eos.services.prediction.answer import SET_SUMMARY_FIELDS, nullable
 
 
 def _numbers() -> serializers.ListField:

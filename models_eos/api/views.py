@@ -24,7 +24,8 @@ from models_eos.physics import MODELS
 from models_eos.services.evaluation.compare import compare
 from models_eos.services.fitting.fit import FitOptions
 from models_eos.services.fitting.records import make_default
-from models_eos.services.prediction.predict import predict, summarize_set
+from models_eos.services.prediction.answer import summarize_set
+from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.systems import select_datasets
 
 from . import requests, serializers

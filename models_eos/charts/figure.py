@@ -14,7 +14,7 @@ from compounds.formatting import divisor
 from compounds.properties import Property
 from compounds.units import Unit, display_unit
 from models_eos.physics.core.types import Floats
-from models_eos.services.prediction.predict import nullable
+from models_eos.services.prediction.answer import nullable
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]

@@ -6,8 +6,8 @@ from compounds.properties import PROPERTIES, Property
 from models_eos.physics import MODELS
 from models_eos.physics.core.result import OK
 from models_eos.physics.liquids.ideal_mixing import IdealMixing
-from models_eos.services.prediction.auto import spans_of
-from models_eos.services.prediction.predict import Prediction
+from models_eos.services.prediction.answer import Prediction
+from models_eos.services.prediction.choices import spans_of
 
 from .figure import CATEGORIES, Figure, Trace, axis_title, curve, figure, line, markers
 

@@ -9,6 +9,7 @@ from django.db import models
 
 from compounds.models import Dataset
 from compounds.visibility import VisibleManager, own_row, owner_field
+from models_eos.physics.regression.propagation import Propagator
 
 from .immutable import Immutable, ImmutableQuerySet
 
@@ -39,6 +40,11 @@ class Fit(Immutable):
     def matrix(self) -> np.ndarray:
         """The covariance, as floats: PostgreSQL returns a JSON number of 1e16 or more as an integer."""
         return np.array(self.covariance, dtype=float)
+
+    @cached_property
+    def propagator(self) -> Propagator:
+        """Carries the covariance over to the properties. It is slow to build, so a fit keeps it."""
+        return Propagator(self.parameter_set.parameters, self.free_parameters, self.matrix)
 
     @cached_property
     def stale(self) -> bool:

@@ -72,6 +72,11 @@ class ParameterSet(Immutable):
         return [component.compound for component in self.components.all()]
 
     @property
+    def inchikeys(self) -> frozenset[str]:
+        """Those of its compounds, with no query. Empty for a set that serves all compounds."""
+        return frozenset(self.system.split("+") if self.system else ())
+
+    @property
     def range(self) -> dict[str, list[float]] | None:
         """The least and greatest temperature and pressure."""
         stored = self.parameters.get("range")

@@ -11,8 +11,8 @@ from compounds.properties import PROPERTIES, QUANTITIES, Property
 from compounds.views.downloads import csv_response, titled
 from models_eos.charts.predictions import model_title, prediction_chart
 from models_eos.physics.core.types import Floats
-from models_eos.services.prediction.auto import Choice
-from models_eos.services.prediction.predict import Prediction
+from models_eos.services.prediction.answer import Prediction
+from models_eos.services.prediction.choices import Choice
 
 from .calculator_form import CalculatorForm
 

@@ -11,7 +11,8 @@ from compounds.units import Unit
 from models_eos.filters import model_choices
 from models_eos.physics import MODELS, InputError
 from models_eos.physics.core.types import Floats
-from models_eos.services.prediction.predict import Prediction, predict
+from models_eos.services.prediction.answer import Prediction
+from models_eos.services.prediction.predict import predict
 
 MAX_COMPOUNDS = 4
 MAX_POINTS = 500

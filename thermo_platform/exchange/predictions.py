@@ -10,7 +10,7 @@ from compounds.exporters.formats import Export, export_table
 from compounds.exporters.tables import titled
 from compounds.importers.native import COMPOUND_FIELDS
 from compounds.properties import QUANTITIES
-from models_eos.services.prediction.predict import Prediction, nullable
+from models_eos.services.prediction.answer import Prediction, nullable
 
 
 def export_prediction(prediction: Prediction, extension: str) -> Export:

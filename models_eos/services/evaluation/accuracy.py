@@ -1,7 +1,7 @@
 """The survey summed up: every model by property and family, and the datasets that the screening doubts."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -85,6 +85,13 @@ class Accuracy:
     pending: int
 
 
+class _Heading(NamedTuple):
+    property: str
+    family: str
+    model: str
+    kind: str
+
+
 def _check(field: str, value: str, choices: Sequence[str]) -> None:
     if value and value not in choices:
         raise InputError(field, f"Unknown {field} {value[:80]!r}. Choose from {', '.join(choices)}.")
@@ -100,26 +107,35 @@ def accuracy(
     _check("kind", kind, KINDS)
     found = survey(lambda topic: not model or topic in (model, QUALITY), property, seconds)
     measured: dict[str, Counter[str]] = defaultdict(Counter)
-    cases, reached = defaultdict(list), defaultdict(set)
+    cases: dict[_Heading, list[Case]] = defaultdict(list)
+    reached: dict[tuple[str, str, str], set[int]] = defaultdict(set)  # by property, family and model
     for subject in (subject for subject in found.subjects if subject.counted):
         families = (ALL, family_of([member.smiles for member in subject.members]))
         measured[subject.property].update(families)
-        for topic, finding in subject.findings.items() if property in ("", subject.property) else ():
-            for evidence, figures in finding.items() if topic != QUALITY and model in ("", topic) else ():
-                case = Case(subject, topic, *figures)
-                for name in families if case.in_range else ():
-                    reached[subject.property, name, topic].add(id(subject))
-                for name in families:
-                    if family in ("", name) and kind in ("", evidence):
-                        cases[subject.property, name, topic, evidence].append(case)
-    rows = [
-        _row(*key, group, len(reached[key[:3]]), measured[key[0]][key[1]])
-        for key, group in cases.items()
-        if any(case.in_range for case in group)
-    ]
+        if property not in ("", subject.property):
+            continue
+        for evidence, case in _cases(subject, model):
+            for name in families:
+                if case.in_range:
+                    reached[subject.property, name, case.model].add(id(subject))
+                if family in ("", name) and kind in ("", evidence):
+                    cases[_Heading(subject.property, name, case.model, evidence)].append(case)
+    rows = []
+    for heading, group in cases.items():
+        if any(case.in_range for case in group):
+            systems_reached = len(reached[heading.property, heading.family, heading.model])
+            rows.append(_row(*heading, group, systems_reached, measured[heading.property][heading.family]))
     order = {name: index for index, name in enumerate([*PROPERTIES, ALL, *FAMILIES, *KINDS])}
     rows.sort(key=lambda row: (order[row.property], order[row.family], order[row.kind], row.median_aad))
     return Accuracy(rows, {name: measured[name] for name in PROPERTIES if name in measured}, found.pending)
+
+
+def _cases(subject: Subject, model: str) -> Iterator[tuple[str, Case]]:
+    """Those of one model or of all, each with its kind of evidence."""
+    for topic, finding in subject.findings.items():
+        if topic != QUALITY and model in ("", topic):
+            for evidence, figures in finding.items():
+                yield evidence, Case(subject, topic, *figures)
 
 
 def _row(name: str, family: str, model: str, kind: str, cases: list[Case], reached: int, measured: int) -> Row:

@@ -3,25 +3,23 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from compounds.arrays import Points
-from compounds.models import Dataset
+from compounds.models import Compound, Dataset
 from models_eos.models import Fit, ParameterSet
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.core.assembly import Stored
-from models_eos.physics.core.result import OK
-from models_eos.physics.core.states import States
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.types import Floats
-from models_eos.physics.liquids.ideal_mixing import FALLBACK, IdealMixing
+from models_eos.physics.liquids.ideal_mixing import IdealMixing
 from models_eos.physics.regression.densities import MIN_PRESSURE_SPAN
 from models_eos.physics.regression.statistics import deviation
-from models_eos.physics.structure import Structure
 from models_eos.services.fitting.fit import FitOptions, compute_fit
 from models_eos.services.fitting.records import SetRecord
-from models_eos.services.measurements.conditions import complete, fractions_of, normalized, phase_of
+from models_eos.services.measurements.conditions import by_phase_and_system, phase_of, pool
 from models_eos.services.prediction.auto import ideal_mixing
 from models_eos.services.prediction.selection import PreparedModel, Selector
 from models_eos.services.prediction.uncertainty import half_widths
@@ -32,114 +30,129 @@ PAPERS_LEFT_OUT = 2  # for each correlation
 REFIT_OPTIONS = ("weighting", "loss", "loss_scale", "temperature_range", "pressure_range")
 
 
+class Trial(NamedTuple):
+    """A model to set against some datasets, and whether it has seen them."""
+
+    kind: str  # RESIDUAL or LEFT_OUT
+    prepared: PreparedModel
+    datasets: Sequence[Dataset]
+
+
+class Misses(NamedTuple):
+    """One entry for each point. Both are NaN where the state is outside the model's domain."""
+
+    deviation: Floats
+    within_interval: Floats  # 1 or 0; NaN where there is no interval
+
+
+class Summary(NamedTuple):
+    points: int
+    in_range: int
+    aad: float | None
+    bias: float | None
+    covered: float | None  # the share of the points within the interval
+
+
 def assess(
     model: type[Model], selector: Selector, datasets: Sequence[Dataset], points: dict[int, Points]
 ) -> dict[str, list[Any]]:
-    """For each kind of evidence that there is: what `_summary` gives. Empty if the model cannot describe the system."""
-    found: dict[str, list[Floats]] = {RESIDUAL: [], LEFT_OUT: []}
-    groups: dict[tuple, list[Dataset]] = {}
-    for dataset in datasets:
-        groups.setdefault((phase_of(dataset), *dataset.compounds), []).append(dataset)
-    for (phase, *compounds), members in groups.items():
-        try:
-            name = members[0].property
-            model.check_request([name], phase)
-            bounds = ideal_mixing(selector, compounds) if model is IdealMixing else None
-            for bound in selector.candidates(model.id, compounds, [name], phase) if bounds is None else bounds:
-                for kind, evaluated, chosen in _trials(bound, members):
-                    found[kind].append(_deviations(evaluated, chosen, points))
-        except InputError:
-            continue
-    return {kind: _summary(np.concatenate(parts, axis=1)) for kind, parts in found.items() if parts}
+    """A Summary, as a list, for each kind of evidence that there is. Empty if the model cannot describe the system."""
+    misses: dict[str, list[Misses]] = {RESIDUAL: [], LEFT_OUT: []}
+    for (phase, compounds), members in by_phase_and_system(datasets).items():
+        with suppress(InputError):
+            for prepared in _prepare(model, selector, compounds, members[0].property, phase):
+                for trial in _trials(prepared, members):
+                    misses[trial.kind].append(_misses(trial, points))
+    return {kind: list(_summary(parts)) for kind, parts in misses.items() if parts}
 
 
-def _trials(
-    bound: PreparedModel, datasets: Sequence[Dataset]
-) -> Iterator[tuple[str, PreparedModel, Sequence[Dataset]]]:
-    model = bound.model
-    if isinstance(model, Structure):
+def _prepare(
+    model: type[Model], selector: Selector, compounds: Sequence[Compound], name: str, phase: str
+) -> list[PreparedModel]:
+    model.check_request([name], phase)
+    if model.evidence == Evidence.MIXING_RULE:
+        return ideal_mixing(selector, compounds)
+    return selector.candidates(model.id, compounds, [name], phase)
+
+
+def _trials(prepared: PreparedModel, datasets: Sequence[Dataset]) -> Iterator[Trial]:
+    model, stored = prepared.model, prepared.parameter_set
+    if blind := model.without_own_data():
         if model.trained_on:
-            yield RESIDUAL, bound, datasets
-        yield (
-            LEFT_OUT,
-            PreparedModel(Structure(model.spec | {"left_out": True}), bound.parameter_set, bound.order),
-            datasets,
-        )
+            yield Trial(RESIDUAL, prepared, datasets)
+        yield Trial(LEFT_OUT, PreparedModel.of(blind, prepared.parameter_sets), datasets)
         return
-    seen = set().union(*(_seen_by(stored, datasets) for stored in bound.parameter_sets))
-    fitted = [dataset for dataset in datasets if dataset.pk in seen]
-    for kind, chosen in ((RESIDUAL, fitted), (LEFT_OUT, [dataset for dataset in datasets if dataset.pk not in seen])):
-        if chosen:
-            yield kind, bound, chosen
-    if (
-        model.evidence == "correlation"
-        and len(model.components) == 1
-        and bound.parameter_set
-        and bound.parameter_set.fit
-    ):
-        yield from _without_papers(bound, bound.parameter_set.fit.options, fitted)
+    seen = {pk for each in prepared.parameter_sets for pk in _seen_by(each, datasets)}
+    if fitted := [dataset for dataset in datasets if dataset.pk in seen]:
+        yield Trial(RESIDUAL, prepared, fitted)
+    if unseen := [dataset for dataset in datasets if dataset.pk not in seen]:
+        yield Trial(LEFT_OUT, prepared, unseen)
+    if model.evidence == Evidence.CORRELATION and len(model.components) == 1 and stored and stored.fit:
+        yield from _without_papers(prepared, stored.fit.options, fitted)
 
 
 def _seen_by(stored: ParameterSet, datasets: Sequence[Dataset]) -> set[int]:
     """The datasets that a set was fitted to. Where that is not on record, all that it may have been fitted to."""
-    keys, name = {compound.inchikey for compound in datasets[0].compounds}, datasets[0].property
+    system, name = {compound.inchikey for compound in datasets[0].compounds}, datasets[0].property
     everything = {dataset.pk for dataset in datasets}
     if stored.fit:
         linked = set(stored.fit.links.filter(dataset__property=name).values_list("dataset", flat=True))
         if linked or name not in stored.fit.statistics:
             return linked & everything
     if stored.system:
-        return everything if set(stored.system.split("+")) == keys else set()
-    trained = {entry.get("inchikey") for entry in stored.parameters.get("basis", ())}
-    trained |= set(stored.parameters.get("validation", {}).get("left_out_aad", ()))
-    return everything if stored.fit or (len(keys) == 1 and keys <= trained) else set()
+        return everything if stored.inchikeys == system else set()
+    trained_on = len(system) == 1 and system <= stored.model_class.training_compounds(stored.parameters)
+    return everything if stored.fit or trained_on else set()
 
 
-def _without_papers(
-    bound: PreparedModel, options: dict[str, Any], datasets: Sequence[Dataset]
-) -> Iterator[tuple[str, PreparedModel, Sequence[Dataset]]]:
+def _without_papers(prepared: PreparedModel, options: dict[str, Any], datasets: Sequence[Dataset]) -> Iterator[Trial]:
     """The correlation refitted without one paper under pressure at a time."""
-    compressed = {(str(d.source), d.source_id) for d in datasets if (d.max_pressure or 0) > MIN_PRESSURE_SPAN}
-    for _, source in sorted(compressed)[:PAPERS_LEFT_OUT] if len(compressed) > 1 else ():
+    papers = sorted({(str(d.source), d.source_id) for d in datasets if (d.max_pressure or 0) > MIN_PRESSURE_SPAN})
+    if len(papers) < 2:
+        return
+    same_options = FitOptions(**{name: options[name] for name in REFIT_OPTIONS if name in options})
+    for _, paper in papers[:PAPERS_LEFT_OUT]:
+        kept = [dataset for dataset in datasets if dataset.source_id != paper]
+        left_out = [dataset for dataset in datasets if dataset.source_id == paper]
         with suppress(InputError):
-            rest = [dataset for dataset in datasets if dataset.source_id != source]
-            kept = FitOptions(**{name: options[name] for name in REFIT_OPTIONS if name in options})
-            refitted = _bind(bound, compute_fit(bound.model.id, rest, kept))
-            yield LEFT_OUT, refitted, [dataset for dataset in datasets if dataset.source_id == source]
+            record = compute_fit(prepared.model.id, kept, same_options)
+            yield Trial(LEFT_OUT, _with_unsaved_set(prepared.model, record), left_out)
 
 
-def _bind(like: PreparedModel, record: SetRecord) -> PreparedModel:
-    """With a set that is never stored, so that the fit has its interval."""
+def _with_unsaved_set(like: Model, record: SetRecord) -> PreparedModel:
+    """The set is never stored. It is there so that the refit has its interval."""
     assert record.fit is not None
-    spec, figures = record.parameters, {name: x for name, x in asdict(record.fit).items() if name != "datasets"}
-    components = Stored(spec).components_as(like.model.components)
-    unsaved = ParameterSet(parameters=spec, fit=Fit(**figures))
-    return PreparedModel(type(like.model)(spec | {"components": components}), unsaved, like.order)
+    figures = {name: value for name, value in asdict(record.fit).items() if name != "datasets"}
+    unsaved = ParameterSet(parameters=record.parameters, fit=Fit(**figures))
+    components = Stored(record.parameters).components_as(like.components)
+    return PreparedModel.of(type(like)(record.parameters | {"components": components}), [unsaved])
 
 
-def _deviations(bound: PreparedModel, datasets: Sequence[Dataset], points: dict[int, Points]) -> Floats:
-    """For each point: the deviation if the state is within range, and whether the interval holds it; or NaN."""
-    name, phase, parts = datasets[0].property, phase_of(datasets[0]), [points[dataset.pk] for dataset in datasets]
-    usable = np.concatenate([complete(part, name) for part in parts])
-    t, p, measured = np.concatenate([(part.temperature, part.pressure, part.value) for part in parts], axis=1)[
-        :, usable
-    ]
-    states = States(t, p, normalized(np.concatenate([fractions_of(part, name) for part in parts])[usable]), t.shape)
-    found = np.full((2, len(usable)), np.nan)
-    if usable.any():
-        result = bound.model.evaluate_states([name], states, phase)
-        inside = result.codes == OK
-        if isinstance(bound.model, IdealMixing):
-            inside = ~np.any([result.failed, *(w for why, w in result.reasons.items() if why != FALLBACK)], axis=0)
-        values, width = result.values[name], half_widths(bound, states, phase, result)[name]
-        covered = np.where(np.isfinite(width), np.abs(values - measured) <= width, np.nan)
-        missed = deviation(values, measured, absolute=datasets[0].quantity.crosses_zero)
-        found[:, usable] = np.where(inside, [missed, covered], np.nan)
-    return found
+def _misses(trial: Trial, points: dict[int, Points]) -> Misses:
+    first, model = trial.datasets[0], trial.prepared.model
+    name, phase = first.property, phase_of(first)
+    measured = pool([points[dataset.pk] for dataset in trial.datasets], name)
+    misses = Misses(np.full(len(measured.usable), np.nan), np.full(len(measured.usable), np.nan))
+    if not measured.usable.any():
+        return misses
+    result = model.evaluate_states([name], measured.states, phase)
+    calculated, inside = result.values[name], model.within_domain(result)
+    width = half_widths(trial.prepared, measured.states, phase, result)[name]
+    missed = deviation(calculated, measured.value, absolute=first.quantity.crosses_zero)
+    covered = np.abs(calculated - measured.value) <= width
+    misses.deviation[measured.usable] = np.where(inside, missed, np.nan)
+    misses.within_interval[measured.usable] = np.where(inside & np.isfinite(width), covered, np.nan)
+    return misses
 
 
-def _summary(columns: Floats) -> list[Any]:
-    """The number of points, those within range, their AAD and bias, and the share of them within the interval."""
-    missed, covered = (column[np.isfinite(column)] for column in columns)
-    means = [float(f"{x.mean():.4g}") if len(x) else None for x in (np.abs(missed), missed, covered)]
-    return [columns.shape[1], len(missed), *means]
+def _summary(parts: Sequence[Misses]) -> Summary:
+    deviations = np.concatenate([part.deviation for part in parts])
+    within_interval = np.concatenate([part.within_interval for part in parts])
+    in_range = int(np.isfinite(deviations).sum())
+    return Summary(len(deviations), in_range, _mean(np.abs(deviations)), _mean(deviations), _mean(within_interval))
+
+
+def _mean(values: Floats) -> float | None:
+    """Of the finite ones, to four figures."""
+    finite = values[np.isfinite(values)]
+    return float(f"{finite.mean():.4g}") if len(finite) else None

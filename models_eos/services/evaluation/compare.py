@@ -1,8 +1,7 @@
 """Comparing a model with datasets."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,11 +13,10 @@ from compounds.properties import PROPERTIES, Property
 from models_eos.models import FitDataset, ParameterSet
 from models_eos.physics import InputError
 from models_eos.physics.core.result import EXTRAPOLATED, FAILED, OK, STATUSES
-from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Floats
 from models_eos.physics.regression.statistics import Statistics, deviation
-from models_eos.services.measurements.conditions import complete, fractions_of, normalized, phase_of
-from models_eos.services.prediction.predict import evaluate_best
+from models_eos.services.measurements.conditions import by_phase_and_system, pool
+from models_eos.services.prediction.contest import evaluate_best
 from models_eos.services.prediction.selection import PreparedModel, Selector
 
 
@@ -101,54 +99,63 @@ def compare(
         found = ", ".join(properties) or "none"
         raise InputError("property", f"A comparison takes datasets of one property; these have {found}.")
     points = points or load_points(datasets)
-    systems: dict[tuple, list[Dataset]] = defaultdict(list)
-    for dataset in datasets:
-        systems[(phase_of(dataset), *dataset.compounds)].append(dataset)
-    selector = Selector([compounds for _, *compounds in systems], parameter_sets)
+    systems = by_phase_and_system(datasets)
+    selector = Selector([compounds for _, compounds in systems], parameter_sets)
     selector.models(model)
 
-    answers: dict[int, tuple[Floats, NDArray[np.int8], PreparedModel | None]] = {}
+    series: dict[int, Series] = {}
     warnings: list[str] = []
-    refusals = []
-    for (phase, *compounds), members in systems.items():
+    refusals: list[InputError] = []
+    for (phase, compounds), members in systems.items():
         parts = [points[dataset.pk] for dataset in members]
-        usable = np.concatenate([complete(part, properties[0]) for part in parts])
-        values, codes, bound = np.full(len(usable), np.nan), np.full(len(usable), FAILED, dtype=np.int8), None
+        measured = pool(parts, properties[0])
+        values = np.full(len(measured.usable), np.nan)
+        codes = np.full(len(measured.usable), FAILED, dtype=np.int8)
+        prepared = None
         try:
             candidates = selector.candidates(model, compounds, properties, phase)
         except InputError as error:
             refusals.append(error)
             warnings.append(error.message)
         else:
-            t, p = np.concatenate([(part.temperature, part.pressure) for part in parts], axis=1)[:, usable]
-            x = np.concatenate([fractions_of(part, properties[0]) for part in parts])[usable]
-            bound, result = evaluate_best(candidates, properties, States(t, p, normalized(x), t.shape), phase)
-            values[usable], codes[usable] = result.values[properties[0]], result.codes
+            prepared, result = evaluate_best(candidates, properties, measured.states, phase)
+            values[measured.usable], codes[measured.usable] = result.values[properties[0]], result.codes
             prefix = f"{members[0].system_name}: " if len(systems) > 1 else ""
-            warnings += [prefix + warning for warning in result.warnings] + bound.warnings
-            if not usable.all():
-                warnings.append(f"{prefix}{(~usable).sum()} points state no pressure, and count as failed.")
-        cuts = np.cumsum([len(part) for part in parts])[:-1]
-        for dataset, *answer in zip(members, np.split(values, cuts), np.split(codes, cuts), strict=True):
-            answers[dataset.pk] = (answer[0], answer[1], bound)
+            warnings += [prefix + warning for warning in result.warnings] + prepared.warnings
+            if not measured.usable.all():
+                warnings.append(f"{prefix}{(~measured.usable).sum()} points state no pressure, and count as failed.")
+        start = 0
+        for dataset, part in zip(members, parts, strict=True):
+            rows = slice(start, start + len(part))
+            series[dataset.pk] = Series(dataset, part, values[rows], codes[rows], prepared, fitted=False)
+            start = rows.stop
     if len(refusals) == len(systems):
         first = refusals[0]
         raise InputError("parameter_sets" if first.field == "parameter_sets" else "model", first.message)
 
-    bounds = [bound for _, _, bound in answers.values() if bound]
-    fit_ids = {found.fit_id for bound in bounds for found in bound.parameter_sets}
-    fitted = set(FitDataset.objects.filter(fit__in=fit_ids - {None}).values_list("fit", "dataset"))
-    series = []
-    for dataset in datasets:
-        values, codes, bound = answers[dataset.pk]
-        # A shipped set cites the fitted papers that do not ship, and a user may have imported those.
-        doi, sets = dataset.source.doi, [found for found in bound.parameter_sets if found.fit_id] if bound else []
-        used = any((s.fit_id, dataset.pk) in fitted or bool(doi and f"doi:{doi}" in s.citation) for s in sets)
-        if bound and getattr(bound.model, "trained_on", False):
-            # A trained set lists compounds, not datasets. One that ships saw only the starter's.
-            retrained = any(found.origin == ParameterSet.Origin.USER for found in bound.parameter_sets)
-            used = retrained or bool(dataset.origin)
-        series.append(Series(dataset, points[dataset.pk], values, codes, bound, used))
-    chosen = {bound.model.id for bound in bounds}
+    in_order = _mark_fitted([series[dataset.pk] for dataset in datasets])
+    chosen = {each.bound.model.id for each in in_order if each.bound}
     name = chosen.pop() if len(chosen) == 1 else model
-    return Comparison(name, PROPERTIES[properties[0]], series, list(dict.fromkeys(warnings)))
+    return Comparison(name, PROPERTIES[properties[0]], in_order, list(dict.fromkeys(warnings)))
+
+
+def _mark_fitted(series: Sequence[Series]) -> list[Series]:
+    fit_ids = {stored.fit_id for each in series if each.bound for stored in each.bound.parameter_sets}
+    links = set(FitDataset.objects.filter(fit__in=fit_ids - {None}).values_list("fit", "dataset"))
+    return [replace(each, fitted=_was_fitted(each.dataset, each.bound, links)) for each in series]
+
+
+def _was_fitted(dataset: Dataset, prepared: PreparedModel | None, links: set[tuple[int, int]]) -> bool:
+    """`links` are pairs of a fit's id and the id of a dataset that it used."""
+    if prepared is None:
+        return False
+    if prepared.model.trained_on:
+        # A trained set lists compounds, not datasets. One that ships saw only the starter's.
+        retrained = any(stored.origin == ParameterSet.Origin.USER for stored in prepared.parameter_sets)
+        return retrained or bool(dataset.origin)
+    fitted_sets = [stored for stored in prepared.parameter_sets if stored.fit_id]
+    if any((stored.fit_id, dataset.pk) in links for stored in fitted_sets):
+        return True
+    # A shipped set cites the fitted papers that do not ship, and a user may have imported those.
+    doi = dataset.source.doi
+    return bool(doi) and any(f"doi:{doi}" in stored.citation for stored in fitted_sets)

@@ -26,7 +26,7 @@ from compounds.visibility import viewing
 from models_eos.models import DefaultSet, Finding
 from models_eos.models.parameter_set import system_key
 from models_eos.physics import InputError
-from models_eos.physics.liquids.ideal_mixing import IdealMixing
+from models_eos.physics.core.model import Evidence
 from models_eos.services.measurements.screening import Screening, screen
 from models_eos.services.prediction.selection import Selector
 
@@ -43,6 +43,24 @@ class Member(NamedTuple):
     inchikey: str
     name: str
     smiles: str
+
+
+class _DatasetRow(NamedTuple):
+    fingerprint: str
+    doi: str
+    title: str
+    grade: str
+    property: str
+    points: int
+    source: int
+    pk: int
+
+
+class _CompoundRow(NamedTuple):
+    inchikey: str
+    name: str
+    smiles: str
+    constants: tuple  # the CAS number, then CONSTANTS
 
 
 @dataclass
@@ -110,33 +128,56 @@ def subjects() -> list[Subject]:
 
 
 def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequence[tuple]) -> Iterator[Subject]:
-    by_id, systems, groups = {row[0]: row[1:] for row in compounds}, defaultdict(set), defaultdict(list)
+    described = {pk: _CompoundRow(key, name, smiles, tuple(rest)) for pk, key, name, smiles, *rest in compounds}
+    system_of = defaultdict(set)
     for dataset, compound in Component.objects.values_list("dataset", "compound").order_by():
-        systems[dataset].add(compound)
-    for row in sorted(datasets):
+        system_of[dataset].add(compound)
+    groups = defaultdict(list)
+    for row in map(_DatasetRow._make, sorted(datasets)):
         # A row that another request added between the queries waits for the next survey.
-        if systems[row[-1]] and systems[row[-1]] <= by_id.keys():
-            groups[row[4], frozenset(systems[row[-1]])].append(row)
-    sets, with_sets = defaultdict(list), {model for model, _, _ in defaults}
-    for model, system, key in defaults:
-        sets[system].append((model, key))
+        if system_of[row.pk] and system_of[row.pk] <= described.keys():
+            groups[row.property, frozenset(system_of[row.pk])].append(row)
+    sets_of_system = defaultdict(list)
+    for model_id, system, key in defaults:
+        sets_of_system[system].append((model_id, key))
+    models_with_sets = {model_id for model_id, _, _ in defaults}
+
     for (name, system), rows in groups.items():
-        described = sorted(by_id[pk] for pk in system)
-        counted = sum(row[5] for row in rows if row[3] != Dataset.Grade.REJECTED)
-        subject = Subject(name, [Member(*entry[:3]) for entry in described], [row[-1] for row in rows], counted)
-        ranks: dict[int, int] = {}  # the same in every installation, which ids are not
-        sources = [(row[1] or row[2], ranks.setdefault(row[6], len(ranks))) for row in rows]
-        data = _digest(METHOD, [(row[0], row[3]) for row in rows], sources, [entry[2:] for entry in described])
-        subject.digests[QUALITY] = data
-        keys = [member.inchikey for member in subject.members]
-        parts = {"", *(system_key(part) for size in {1, 2, len(keys)} for part in combinations(keys, size))}
-        usable = sorted(entry for part in parts for entry in sets.get(part, ()))
-        for model in ASSESSED.values() if counted else ():
-            own = [key for owner, key in usable if model is IdealMixing or owner in (model.id, *model.draws_on)]
-            suited = model.mixtures if len(keys) > 1 else model is not IdealMixing
-            if name in model.properties and suited and (own or model.id not in with_sets):
-                subject.digests[model.id] = _digest(data, model.id, own)
+        members = sorted(described[pk] for pk in system)
+        counted = sum(row.points for row in rows if row.grade != Dataset.Grade.REJECTED)
+        listed = [Member(member.inchikey, member.name, member.smiles) for member in members]
+        subject = Subject(name, listed, [row.pk for row in rows], counted)
+        subject.digests[QUALITY] = _digest_of_data(rows, members)
+        if counted:
+            subject.digests |= _digests_of_models(subject, sets_of_system, models_with_sets)
         yield subject
+
+
+def _digest_of_data(rows: Sequence[_DatasetRow], members: Sequence[_CompoundRow]) -> str:
+    # Sources are numbered in order of appearance, because their ids differ between installations.
+    numbers: dict[int, int] = {}
+    sources = [(row.doi or row.title, numbers.setdefault(row.source, len(numbers))) for row in rows]
+    contents = [(row.fingerprint, row.grade) for row in rows]
+    return _digest(METHOD, contents, sources, [(member.smiles, *member.constants) for member in members])
+
+
+def _digests_of_models(
+    subject: Subject, sets_of_system: dict[str, list[tuple[str, str]]], models_with_sets: set[str]
+) -> dict[str, str]:
+    """For each model that might describe the subject: a digest of the data and of the sets that it would use."""
+    keys = [member.inchikey for member in subject.members]
+    parts = {"", *(system_key(part) for size in {1, 2, len(keys)} for part in combinations(keys, size))}
+    usable = sorted(entry for part in parts for entry in sets_of_system.get(part, ()))
+    digests = {}
+    for model in ASSESSED.values():
+        is_rule = model.evidence == Evidence.MIXING_RULE  # it takes each pure liquid from any model
+        suits_size = model.mixtures if len(keys) > 1 else not is_rule
+        if subject.property not in model.properties or not suits_size:
+            continue
+        own = [key for owner, key in usable if is_rule or owner in (model.id, *model.draws_on)]
+        if own or model.id not in models_with_sets:
+            digests[model.id] = _digest(subject.digests[QUALITY], model.id, own)
+    return digests
 
 
 def survey(
@@ -153,8 +194,9 @@ def survey(
     if unknown := set(again) - {QUALITY, *ASSESSED}:
         raise InputError("again", f"Unknown model {unknown.pop()!r}. Choose from {', '.join([QUALITY, *ASSESSED])}.")
     found = subjects()
-    for subject in found if again else ():
-        subject.findings = {topic: finding for topic, finding in subject.findings.items() if topic not in again}
+    if again:
+        for subject in found:
+            subject.findings = {topic: finding for topic, finding in subject.findings.items() if topic not in again}
     waiting = [subject for subject in found if property in ("", subject.property) and subject.outdated(topics)]
     deadline, pending = time.monotonic() + seconds, len(waiting)
     for subject in progress(waiting):

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
+from django.template.defaultfilters import pluralize
 
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
@@ -134,7 +135,7 @@ def fit_observations(
         origin=ParameterSet.Origin.USER,
         inchikeys=keys,
         parameters=parameters,
-        citation=f"Fitted to {len(used)} dataset{'s' * (len(used) > 1)} from {sources} source{'s' * (sources > 1)}.",
+        citation=f"Fitted to {len(used)} dataset{pluralize(len(used))} from {sources} source{pluralize(sources)}.",
         notes=" ".join(found.notes),
         fit=FitRecord(
             datasets={str(dataset.pk): dataset.fingerprint for dataset in used},
@@ -191,7 +192,7 @@ def _system(model: type[Model], datasets: Sequence[Dataset]) -> list[Compound]:
         names = "; ".join(list(dict.fromkeys(dataset.system_name for dataset in datasets))[:5])
         raise InputError("datasets", f"A {model.id} set is for one system, but these data are for {names}.")
     # A solubility is that of its first compound, so it sets the order.
-    solubilities = {tuple(dataset.compounds) for dataset in datasets if dataset.property == "gas_solubility"}
+    solubilities = {tuple(dataset.compounds) for dataset in datasets if not dataset.quantity.needs_composition}
     if len(solubilities) > 1:
         raise InputError("datasets", "These solubilities do not agree on which compound is the gas.")
     return list(solubilities.pop()) if solubilities else datasets[0].compounds

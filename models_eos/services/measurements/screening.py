@@ -13,17 +13,6 @@ from models_eos.physics.core.types import Floats, Mask
 from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.regression.consensus import consensus, strays
 
-# The least deviation, in %, that counts as disagreement. Where a quantity crosses zero it is of the typical size.
-TOLERANCES = {
-    "mass_density": 0.3,
-    "molar_density": 0.3,
-    "speed_of_sound": 0.5,
-    "isobaric_heat_capacity": 3.0,
-    "isochoric_heat_capacity": 3.0,
-    "viscosity": 5.0,
-    "vapor_pressure": 5.0,
-}
-OTHER_TOLERANCE = 15.0
 IONIC_FACTOR = 2.0  # water and halide in the samples make laboratories differ more
 LOW_VAPOR_PRESSURE = 300.0  # Pa: below about this, errors are of a fixed size, up to five times the tolerance
 # How far a point's vote reaches.
@@ -124,7 +113,7 @@ def screen(datasets: Sequence[Dataset], points: dict[int, Points]) -> list[Scree
     order, groups = datasets[0].compounds, dict[tuple, list[Dataset]]()
     for dataset in datasets:
         # A solubility is that of its first compound.
-        gas = dataset.compounds[0] if dataset.property == "gas_solubility" else None
+        gas = dataset.compounds[0] if not dataset.quantity.needs_composition else None
         groups.setdefault((dataset.phase in FLUID, dataset.phase == Dataset.Phase.SOLID, gas), []).append(dataset)
     found: dict[int, Screening] = {}
     for members in groups.values():
@@ -160,14 +149,14 @@ def screen(datasets: Sequence[Dataset], points: dict[int, Points]) -> list[Scree
 def _states(dataset: Dataset, points: Points, order: Sequence) -> Floats:
     """In units of a vote's reach. A state that cannot be judged has a NaN."""
     t, p = points.temperature, np.nan_to_num(points.pressure, nan=ATMOSPHERE)
-    if dataset.property in ("vapor_pressure", "second_virial"):
+    if dataset.quantity.ignores_pressure:
         # The logarithm of a vapour pressure is nearly straight in 1/T. The factor keeps the reach at 350 K.
         return -(350**2) / t[:, None] / TEMPERATURE_REACH
     proportional = dataset.property == "gas_solubility" or (dataset.phase in FLUID and dataset.property != "viscosity")
     columns = [t / TEMPERATURE_REACH, np.log(p + (1 if proportional else LIQUID_PRESSURE_SCALE)) / LOG_PRESSURE_REACH]
     if dataset.has_composition:
         columns += [points.mole_fractions[:, dataset.compounds.index(c)] / FRACTION_REACH for c in order[1:]]
-    if dataset.property != "gas_solubility":
+    if dataset.quantity.needs_composition:
         critical = np.array([compound.critical_temperature or 1e3 for compound in dataset.compounds])
         reduced = t / (points.mole_fractions @ critical)
         steep = (reduced > NEAR_CRITICAL) & ((reduced < 1.3) & (p > 1e6) if dataset.phase in FLUID else True)
@@ -176,7 +165,7 @@ def _states(dataset: Dataset, points: Points, order: Sequence) -> Floats:
 
 
 def _floor(dataset: Dataset, values: Floats) -> Floats:
-    floor = np.full(len(values), TOLERANCES.get(dataset.property, OTHER_TOLERANCE) / 100)
+    floor = np.full(len(values), dataset.quantity.tolerance / 100)
     if dataset.quantity.crosses_zero:
         return floor * (float(np.quantile(np.abs(values), 0.9)) or 1.0) if len(values) else floor
     if dataset.property == "vapor_pressure":

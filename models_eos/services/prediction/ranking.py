@@ -7,12 +7,11 @@ from itertools import combinations
 import numpy as np
 
 from models_eos.physics import Model, Result
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.phase_limits import CONSTANTS, boils
-from models_eos.physics.core.result import OK, SUPERCRITICAL, VAPOR
+from models_eos.physics.core.result import NO_PHASE, SUPERCRITICAL, VAPOR
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Mask
-from models_eos.physics.liquids.ideal_mixing import FALLBACK, IdealMixing
-from models_eos.physics.liquids.mlir_gc import MlirGc
 
 from .selection import PreparedModel
 
@@ -53,7 +52,15 @@ REASONS = {
     Rank.WRONG_PHASE: "Only a model of the liquid has a value, although the fluid is probably a gas.",
     Rank.FAILED: "No model has a value at these states. The warnings give this one's reason.",
 }
-_BEYOND = {
+_WITHIN_DOMAIN: dict[str, Rank] = {
+    Evidence.CORRELATION: Rank.FITTED,
+    Evidence.PHYSICAL: Rank.PHYSICAL,
+    Evidence.STRUCTURE: Rank.STRUCTURE,
+    Evidence.MIXING_RULE: Rank.IDEAL,
+    Evidence.GROUPS: Rank.GROUPS,
+    Evidence.CORRESPONDING_STATES: Rank.CRITICAL_CONSTANTS,
+}
+_BEYOND_DOMAIN = {
     Rank.FITTED: Rank.FITTED_BEYOND,
     Rank.PHYSICAL: Rank.PHYSICAL_BEYOND,
     Rank.STRUCTURE: Rank.STRUCTURE_BEYOND,
@@ -66,49 +73,56 @@ def liquid_only(model: Model) -> bool:
 
 
 def best_rank(bound: PreparedModel) -> Rank:
-    """That of the states within its range."""
-    model = bound.model
-    if isinstance(model, IdealMixing | MlirGc):
-        return Rank.IDEAL if isinstance(model, IdealMixing) else Rank.GROUPS
-    if model.evidence == "physical":
-        systems = [set(found.system.split("+")) for found in bound.parameter_sets]
-        pairs = combinations((component["inchikey"] for component in model.components), 2)
-        fitted = all(any(system.issuperset(pair) for system in systems) for pair in pairs)
-        return Rank.PHYSICAL if fitted else Rank.UNFITTED_PAIR
-    return {"correlation": Rank.FITTED, "structure": Rank.STRUCTURE}.get(model.evidence, Rank.CRITICAL_CONSTANTS)
+    """The rank of the states within the model's domain."""
+    rank = _WITHIN_DOMAIN[bound.model.evidence]
+    if rank == Rank.PHYSICAL and not _every_pair_is_fitted(bound):
+        return Rank.UNFITTED_PAIR
+    return rank
+
+
+def _every_pair_is_fitted(prepared: PreparedModel) -> bool:
+    fitted_systems = [stored.inchikeys for stored in prepared.parameter_sets]
+    pairs = combinations((component["inchikey"] for component in prepared.model.components), 2)
+    return all(any(system.issuperset(pair) for system in fitted_systems) for pair in pairs)
 
 
 def ranks(bound: PreparedModel, result: Result, fluid_phase: np.ndarray) -> np.ndarray:
-    """`fluid_phase` is what `fluid_phases` gives for the result's states."""
-    best, doubted = best_rank(bound), result.codes != OK
-    if best == Rank.IDEAL:  # its own flag does not count against it
-        doubted = np.any([np.zeros_like(doubted), *(w for why, w in result.reasons.items() if why != FALLBACK)], axis=0)
-    found = np.where(doubted, _BEYOND.get(best, best), best)
+    """The rank of each state of a result. `fluid_phase` is what `fluid_phases` gives for those states."""
+    best = best_rank(bound)
+    within = bound.model.within_domain(result)
+    rank = np.where(within, best, _BEYOND_DOMAIN.get(best, best))
     if liquid_only(bound.model):
-        found[(fluid_phase == VAPOR) | ((fluid_phase == SUPERCRITICAL) & doubted)] = Rank.WRONG_PHASE
-    found[result.failed] = Rank.FAILED
-    return found
+        # A dense supercritical fluid is like a liquid, but only where the model's own data reach.
+        no_liquid = (fluid_phase == VAPOR) | ((fluid_phase == SUPERCRITICAL) & ~within)
+        rank[no_liquid] = Rank.WRONG_PHASE
+    rank[result.failed] = Rank.FAILED
+    return rank
 
 
 def fluid_phases(candidates: Sequence[PreparedModel], states: States, phase: str) -> np.ndarray:
-    """The phase code from the best equation of state, wherever a liquid model might be given a gas; else 0."""
-    codes = np.zeros(len(states), dtype=np.int8)
-    models = [bound.model for bound in sorted(candidates, key=best_rank)]
-    if phase != "stable" or not any(map(liquid_only, models)):
-        return codes
-    open_rows = _may_be_gas(models[0], states)
-    for model in models:
-        if open_rows.any() and not liquid_only(model) and "molar_density" in model.properties:
-            codes[open_rows] = model.evaluate_states(["molar_density"], states[open_rows]).phase_codes
-            open_rows &= codes == 0
-    return codes
+    """The phase from the best equation of state, wherever a model of the liquid might be handed a gas.
+
+    Elsewhere it is NO_PHASE: nothing depends on it there, and solving for it would cost time.
+    """
+    phases = np.full(len(states), NO_PHASE, dtype=np.int8)
+    models = [prepared.model for prepared in sorted(candidates, key=best_rank)]
+    if phase != "stable" or not any(liquid_only(model) for model in models):
+        return phases
+    equations_of_state = [model for model in models if not liquid_only(model) and "molar_density" in model.properties]
+    undecided = _may_be_gas(models[0], states)
+    for model in equations_of_state:
+        if undecided.any():
+            phases[undecided] = model.evaluate_states(["molar_density"], states[undecided]).phase_codes
+            undecided &= phases == NO_PHASE
+    return phases
 
 
 def _may_be_gas(model: Model, states: States) -> Mask:
-    found = boils(model.components, states.temperature, states.pressure / NEAR_BOILING, states.mole_fractions)
+    """Near or above the estimated boiling curve. With no critical constants, any state of a molecule may be."""
+    doubtful = boils(model.components, states.temperature, states.pressure / NEAR_BOILING, states.mole_fractions)
     for component in model.components:
         if all(component.get(name) is not None for name in CONSTANTS):
-            found |= states.temperature > component["critical_temperature"]
+            doubtful |= states.temperature > component["critical_temperature"]
         elif not component.get("ions"):
-            found[:] = True
-    return found
+            doubtful[:] = True
+    return doubtful

@@ -16,26 +16,25 @@ import numpy as np
 
 from compounds.properties import PROPERTIES
 from models_eos.physics import Model, Result
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.result import LIQUID, OK, VAPOR
-from models_eos.physics.core.states import CALORIC, States
-from models_eos.physics.core.types import GAS_CONSTANT, Floats
+from models_eos.physics.core.states import CALORIC, DENSITIES, States
+from models_eos.physics.core.types import Floats
 from models_eos.physics.liquids.ideal_mixing import EXCESS_DENSITY
 from models_eos.physics.regression.intervals import BETWEEN_LABORATORIES, relative_half_width
-from models_eos.physics.regression.propagation import Propagator
 
 from .selection import PreparedModel
 
 __all__ = ["BETWEEN_LABORATORIES", "DENSITIES", "half_widths", "relative_half_width"]
 
-DENSITIES = ("mass_density", "molar_density")
 TYPICAL_ERRORS = Path(__file__).parents[2] / "parameters" / "typical-errors.json"  # benchmarks/auto.py writes it
 REGIMES = ("liquid", "hot liquid", "near-critical liquid", "dense fluid", "gas", "thin gas")
+COOL_LIQUID, HOT_LIQUID, NEAR_CRITICAL_LIQUID, DENSE_FLUID, GAS, THIN_GAS = range(len(REGIMES))
 HOT, NEAR_CRITICAL = 0.75, 0.87  # of the critical temperature
 THIN = 0.05  # of the critical pressure
+# A compound with no critical constants is taken to be far from critical.
+ASSUMED_CRITICAL_TEMPERATURE, ASSUMED_CRITICAL_PRESSURE = 1e3, 3e6
 RESIDUAL_FACTOR = 2.5  # the 95th percentile of a normal error, over its mean size
-LABORATORIES = dict.fromkeys(DENSITIES, BETWEEN_LABORATORIES) | {"vapor_pressure": 4.0, "gas_solubility": 15.0}  # %
-OTHER_LABORATORIES = 2.0
-LEAST_SIZE = {"isobaric_expansivity": 3e-4, "internal_pressure": 1e8}  # in a liquid: water's pass through zero
 
 
 @cache
@@ -45,74 +44,94 @@ def typical_errors() -> dict[str, dict[str, dict[str, float]]]:
 
 
 def regimes(model: Model, states: States, result: Result) -> np.ndarray:
-    """Each state's place in REGIMES. A compound with no critical constants is taken to be far from critical."""
-    temperature, pressure = (
-        states.mole_fractions @ [component.get(name) or typical for component in model.components]
-        for name, typical in (("critical_temperature", 1e3), ("critical_pressure", 3e6))
-    )
-    liquid, thin = result.phase_codes == LIQUID, ~(states.pressure > THIN * pressure)
-    cool, hot = (liquid & (states.temperature < limit * temperature) for limit in (HOT, NEAR_CRITICAL))
-    cases = [cool, hot, liquid, result.phase_codes != VAPOR, ~thin]
-    return np.select(cases, range(len(cases)), len(cases))
+    """The kind of each state, as its place in REGIMES."""
+    temperatures = [c.get("critical_temperature") or ASSUMED_CRITICAL_TEMPERATURE for c in model.components]
+    pressures = [c.get("critical_pressure") or ASSUMED_CRITICAL_PRESSURE for c in model.components]
+    reduced_temperature = states.temperature / (states.mole_fractions @ temperatures)
+    reduced_pressure = states.pressure / (states.mole_fractions @ pressures)
+    liquid = result.phase_codes == LIQUID
+
+    regime = np.where(reduced_pressure > THIN, GAS, THIN_GAS)
+    regime[result.phase_codes != VAPOR] = DENSE_FLUID
+    regime[liquid] = NEAR_CRITICAL_LIQUID
+    regime[liquid & (reduced_temperature < NEAR_CRITICAL)] = HOT_LIQUID
+    regime[liquid & (reduced_temperature < HOT)] = COOL_LIQUID
+    return regime
 
 
 @np.errstate(all="ignore")
 def half_widths(bound: PreparedModel, states: States, phase: str, result: Result) -> dict[str, Floats]:
     """For each property of the result, in SI; NaN where unknown."""
-    found = dict(result.uncertainty)
-    wanted, regime = [name for name in result.values if name not in found], regimes(bound.model, states, result)
-    propagated = _propagated(bound, states, phase, result, wanted)
+    model, regime = bound.model, regimes(bound.model, states, result)
+    widths = {}
     for name, values in result.values.items():
-        size = np.maximum(np.abs(values), LEAST_SIZE.get(name, 0) * (result.phase_codes == LIQUID))
-        typical = _typical(bound.model, name, regime) / 100 * size
-        if name in wanted:
-            width = _from_residuals(bound, name, size, regime)
-            width = propagated / 100 * size if name in DENSITIES and propagated is not None else width
-            found[name] = np.where(result.codes == OK, np.where(np.isnan(width), typical, width), np.nan)
-        if name in DENSITIES and bound.model.evidence == "correlation":
+        least_size = np.where(result.phase_codes == LIQUID, PROPERTIES[name].least_size, 0)
+        size = np.maximum(np.abs(values), least_size)
+        typical = _typical_percent(model, name, regime) / 100 * size
+
+        if name in result.uncertainty:
+            width = result.uncertainty[name]
+        else:
+            if _has_density_covariance(bound, name):
+                width = _percent_from_covariance(bound, name, states, phase, result) / 100 * size
+            else:
+                width = _from_residuals(bound, name, size, regime)
+            width = np.where(np.isnan(width), typical, width)
+            width = np.where(result.codes == OK, width, np.nan)
+
+        if name in DENSITIES and model.evidence == Evidence.CORRELATION:
             # Most of a fit's points are cool, so its scatter hides how poorly it follows the hot ones.
-            hot = np.fmax(typical, _typical(bound.model, name, np.minimum(regime, 1)) / 100 * size)
-            found[name] = np.where((regime > 0) & (hot > found[name]), hot, found[name])
-        if name in DENSITIES and any(component.get("kappa_ab") for component in bound.model.components):
-            # Bonds that were fitted to the liquid say little of a vapour, whose whole non-ideality is then in doubt.
-            molar = values / (states.mole_fractions @ bound.model.molar_masses if name == "mass_density" else 1)
-            departure = np.abs(1 - states.pressure / (GAS_CONSTANT * states.temperature * molar)) * size
-            found[name] = np.where(result.phase_codes == VAPOR, np.hypot(found[name], departure), found[name])
-    return {name: found[name] for name in result.values}
+            typical_when_hot = _typical_percent(model, name, np.minimum(regime, HOT_LIQUID)) / 100 * size
+            least = np.fmax(typical, typical_when_hot)
+            width = np.where((regime != COOL_LIQUID) & (least > width), least, width)
+        widths[name] = model.widen_interval(name, states, result, width)
+    return widths
 
 
-def _propagated(bound: PreparedModel, states: States, phase: str, result: Result, wanted: list[str]) -> Floats | None:
-    stored, name = bound.parameter_set, next((name for name in DENSITIES if name in wanted), None)
-    if not (name and stored and stored.fit and bound.model.evidence == "correlation" and len(bound.order) == 1):
-        return None
-    fit = stored.fit
-    if not set(fit.statistics) & set(DENSITIES):
-        return None
-    # A fit is shared between requests, and this goes with it.
-    if not (propagator := vars(fit).get("propagator")):
-        propagator = vars(fit)["propagator"] = Propagator(stored.parameters, fit.free_parameters, fit.matrix)
-    sigma = propagator.standard_uncertainty(result, name, states, phase) / result.values[name]
-    return relative_half_width(fit.scatter, sigma)
+def _has_density_covariance(prepared: PreparedModel, name: str) -> bool:
+    """Whether this is the density of a pure liquid, from a correlation that was fitted to densities."""
+    model, stored = prepared.model, prepared.parameter_set
+    if name not in DENSITIES or model.evidence != Evidence.CORRELATION or len(model.components) > 1:
+        return False
+    return bool(stored and stored.fit and any(density in stored.fit.statistics for density in DENSITIES))
 
 
-def _from_residuals(bound: PreparedModel, name: str, size: Floats, regime: np.ndarray) -> Floats:
-    """Fitted densities and caloric data are those of a liquid well below its critical point."""
-    system = {component.get("inchikey") for component in bound.model.components}
-    fits = [s.fit for s in bound.parameter_sets if s.fit and (not s.system or set(s.system.split("+")) == system)]
-    names = DENSITIES if name in DENSITIES else (name,)
-    aad = next((fit.statistics[key]["aad"] for fit in fits for key in names if key in fit.statistics), None)
-    if aad is None or bound.model.id == "mlir-gc":  # its residuals say nothing of other compounds
+def _percent_from_covariance(prepared: PreparedModel, name: str, states: States, phase: str, result: Result) -> Floats:
+    assert prepared.parameter_set and prepared.parameter_set.fit
+    fit = prepared.parameter_set.fit
+    from_parameters = fit.propagator.standard_uncertainty(result, name, states, phase) / result.values[name]
+    return relative_half_width(fit.scatter, from_parameters)
+
+
+def _from_residuals(prepared: PreparedModel, name: str, size: Floats, regime: np.ndarray) -> Floats:
+    quantity, aad = PROPERTIES[name], _residual_aad(prepared, name)
+    if aad is None or not prepared.model.residuals_give_interval:
         return np.full(len(size), np.nan)
-    if PROPERTIES[name].crosses_zero:
-        return np.hypot(RESIDUAL_FACTOR * aad, OTHER_LABORATORIES / 100 * size)
-    width = np.hypot(RESIDUAL_FACTOR * aad, LABORATORIES.get(name, OTHER_LABORATORIES)) / 100 * size
-    return np.where(regime == 0, width, np.nan) if name in (*DENSITIES, *CALORIC) else width
-
-
-def _typical(model: Model, name: str, regime: np.ndarray) -> Floats:
-    """The table is of pure fluids. A mixture's density adds as much again as ideal mixing neglects."""
-    errors = typical_errors().get(model.id, {}).get(DENSITIES[0] if name in DENSITIES else name, {})
-    width = np.array([errors.get(key, np.nan) for key in REGIMES])[regime]
-    if len(model.components) > 1 and name in DENSITIES:
-        return np.hypot(width, 100 * EXCESS_DENSITY * (regime < REGIMES.index("thin gas")))
+    if quantity.crosses_zero:  # then the residuals are in SI, not in %
+        return np.hypot(RESIDUAL_FACTOR * aad, quantity.between_laboratories / 100 * size)
+    width = np.hypot(RESIDUAL_FACTOR * aad, quantity.between_laboratories) / 100 * size
+    if name in (*DENSITIES, *CALORIC):
+        # The fitted densities and caloric data are those of a liquid well below its critical point.
+        return np.where(regime == COOL_LIQUID, width, np.nan)
     return width
+
+
+def _residual_aad(prepared: PreparedModel, name: str) -> float | None:
+    """That of the set for this very system, or for all compounds. A pure component's says nothing of a mixture."""
+    system = {component.get("inchikey") for component in prepared.model.components}
+    equivalents = DENSITIES if name in DENSITIES else (name,)
+    for stored in prepared.parameter_sets:
+        if stored.fit and stored.inchikeys in (system, set()):
+            for equivalent in equivalents:
+                if equivalent in stored.fit.statistics:
+                    return stored.fit.statistics[equivalent]["aad"]
+    return None
+
+
+def _typical_percent(model: Model, name: str, regime: np.ndarray) -> Floats:
+    """The table is of pure fluids. A mixture's density adds as much again as ideal mixing neglects."""
+    errors = typical_errors().get(model.id, {}).get("mass_density" if name in DENSITIES else name, {})
+    percent = np.array([errors.get(kind, np.nan) for kind in REGIMES])[regime]
+    if len(model.components) > 1 and name in DENSITIES:
+        return np.hypot(percent, np.where(regime == THIN_GAS, 0, 100 * EXCESS_DENSITY))
+    return percent

@@ -7,8 +7,9 @@ from compounds.formatting import significant
 from compounds.properties import PRESSURE, PROPERTIES
 from compounds.units import display_unit
 from models_eos.physics.core.model import PHASE_CHOICES
-from models_eos.services.prediction.auto import describe_states
-from models_eos.services.prediction.predict import Prediction, predict
+from models_eos.services.prediction.answer import Prediction
+from models_eos.services.prediction.choices import describe_states
+from models_eos.services.prediction.predict import predict
 from thermo_platform.management.base import PreparedCommand, pairs
 
 
