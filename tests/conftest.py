@@ -18,6 +18,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that the parallel workers finish together."""
+    items.sort(key=lambda item: "end_to_end" not in item.path.parts)
+
+
 def pytest_unconfigure():
     catalogue.drop_postgres_template()
 
