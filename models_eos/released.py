@@ -46,7 +46,7 @@ MOVED_MODULES = {
     "physics.mgma.surface": "physics.liquids.mgma.surface",
     "physics.mlir": "physics.liquids.mlir",
     "physics.mlir_gc": "physics.liquids.mlir_gc",
-    "physics.mlir_gc_regression": "physics.structure.group_regression",
+    "physics.mlir_gc_regression": "physics.liquids.mlir_gc_regression",
     "physics.mlir_groups": "physics.liquids.mlir_groups",
     "physics.observations": "physics.core.observations",
     "physics.paths": "physics.core.paths",

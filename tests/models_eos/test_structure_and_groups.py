@@ -12,12 +12,14 @@ from compounds.models import Compound, Dataset
 from models_eos.jobs.fitting import fit
 from models_eos.models import ParameterSet
 from models_eos.physics import MODELS, InputError
+from models_eos.physics.core.learning import Measured, Reasoning, SimilarCompound, Trained
+from models_eos.physics.liquids import mlir_gc_regression as regression
 from models_eos.physics.liquids.mlir_gc import GroupBasis
 from models_eos.physics.liquids.mlir_groups import cut
-from models_eos.physics.structure import group_regression as regression
-from models_eos.physics.structure.reduction import Measured
+from models_eos.physics.liquids.tait import Tait
 from models_eos.services.evaluation.compare import compare
 from models_eos.services.fitting import training
+from models_eos.services.prediction.explain import explain
 from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.systems import describe_component, select_datasets
 
@@ -133,3 +135,37 @@ def test_one_command_retrains_from_the_database(monkeypatch, hexylamine_data):
     assert 0 < abs(new.values["mass_density"] - old.values["mass_density"]) < new.uncertainty["mass_density"]
     with pytest.raises(InputError, match="retrain"):
         fit("structure", [hexylamine_data])
+
+
+class Newcomer(Tait):
+    """A model that the services have never heard of."""
+
+    id = "newcomer"
+    universal = learns_from_catalogue = explains_itself = True
+
+    @classmethod
+    def assemble(cls, components, find):
+        return {"components": [components[0] | dict.fromkeys(cls.parameters, 1.0)]}
+
+    @classmethod
+    def train(cls, task):
+        return Trained({"model": cls.id}, "Newcomer", f"From {len(task.liquids)} liquid.", f"In {task.folds} folds.")
+
+    def explain(self, limit):
+        hexane = Compound.objects.get(smiles="CCCCCC")
+        return Reasoning(18.0, [], [SimilarCompound(hexane.inchikey, 0.5, 130.0, 1.0)], ("mass_density",))
+
+
+def test_any_registered_model_with_the_hooks_is_trained_and_explained(monkeypatch, tmp_path, hexylamine_data):
+    monkeypatch.setitem(MODELS, Newcomer.id, Newcomer)
+    monkeypatch.setattr("thermo_platform.management.commands.retrain.liquid_datasets", lambda: [hexylamine_data])
+    output = io.StringIO()
+    call_command("retrain", model="newcomer", folds=3, ship=tmp_path, verbosity=0, stdout=output)
+    assert "From 1 liquid. In 3 folds." in output.getvalue()
+    assert (tmp_path / "fitted" / "newcomer.json").exists()
+    found = explain("water")  # structure refuses it, because it has no carbon
+    [hexane] = found.similar
+    assert (found.volume, hexane.density) == (18.0, pytest.approx(662.9, abs=0.1))
+    assert hexane.points > 0
+    with pytest.raises(InputError, match="not trained on the whole catalogue"):
+        training.train_model(Tait, [])

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from .assembly import Finder, MissingParametersError
 from .errors import InputError
+from .learning import Measured, Reasoning, Trained, TrainingTask
 from .observations import FitStart, Fixed, Observations, Regression
 from .result import OK, Result
 from .states import States, make_states
@@ -72,6 +73,10 @@ class Model(ABC):
     """If not empty, only these properties need the other models' sets."""
     fittable: ClassVar[bool] = True
     """Whether it can be fitted to chosen datasets."""
+    learns_from_catalogue: ClassVar[bool] = False
+    """Whether `train` makes its set from the measurements on all compounds."""
+    explains_itself: ClassVar[bool] = False
+    """Whether `explain` says what its prediction rests on."""
     fit_scales: ClassVar[dict[str, float]] = {}
     """A fit divides each property's deviations by this, 1 if absent, to set several properties side by side."""
 
@@ -185,6 +190,25 @@ class Model(ABC):
     def training_compounds(cls, spec: Spec) -> set[str]:
         """The InChIKeys of the compounds that a set for all compounds was made from, where no fit records them."""
         return set()
+
+    @classmethod
+    def can_learn_from(cls, liquid: Measured) -> bool:
+        """Whether `train` can use these measurements, of a compound that the model describes."""
+        return True
+
+    @classmethod
+    def train(cls, task: TrainingTask) -> Trained:
+        """A new set for all compounds, cross-validated. A model that has this sets `learns_from_catalogue`."""
+        raise InputError("model", f"{cls.id} is not trained on the whole catalogue. Fit it to chosen datasets.")
+
+    def explain(self, limit: int) -> Reasoning:
+        """Its reasons, with up to `limit` similar compounds. A model that has this sets `explains_itself`."""
+        raise InputError("model", f"{self.id} does not explain its predictions.")
+
+    @classmethod
+    def group_values(cls, spec: Spec, temperature: float) -> dict[str, tuple[float, float]]:
+        """For pages: the two values that a set gives each group at this temperature, in the customary units."""
+        return {}
 
     @abstractmethod
     def compute(self, states: States, phase: str, result: Result) -> None:

@@ -7,7 +7,7 @@ Cp at ambient pressure is a quadratic in T - cp_temperature.
 
 from abc import abstractmethod
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -32,6 +32,26 @@ AMBIENT_CP = {
 }
 
 
+@dataclass(frozen=True)
+class AmbientCp:
+    """A pure liquid's heat capacity at the reference pressure."""
+
+    cp_temperature: float
+    cp0: float
+    cp1: float
+    cp2: float
+    cp_range: tuple[float, ...] = ()  # the lowest and highest temperature of the data, if they are known
+
+    @classmethod
+    def from_json(cls, component: Spec) -> "AmbientCp":
+        constants = {name: constant(component, name) for name in AMBIENT_CP}
+        return cls(**constants, cp_range=tuple(component.get("cp_range") or ()))
+
+    def at(self, temperature: Floats) -> Floats:
+        t = temperature - self.cp_temperature
+        return self.cp0 + t * (self.cp1 + t * self.cp2)
+
+
 class CaloricLiquid(LiquidModel):
     """An instance's `properties` are those that its constants give."""
 
@@ -41,14 +61,19 @@ class CaloricLiquid(LiquidModel):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         pure = self.components[0] if len(self.components) == 1 else {}
-        self.ambient_cp = [constant(pure, name) for name in AMBIENT_CP] if "cp0" in pure else []
+        self.heat_capacity = AmbientCp.from_json(pure) if "cp0" in pure else None
         self.narrow_properties()
+
+    @property
+    def ambient_cp(self) -> list[float]:
+        """The constants of `heat_capacity`, in the order of AMBIENT_CP. Empty if the set has none."""
+        return [getattr(self.heat_capacity, name) for name in AMBIENT_CP] if self.heat_capacity else []
 
     def narrow_properties(self) -> None:
         self.properties = tuple(name for name in type(self).properties if not self.refusal(name))  # type: ignore[misc]
 
     def refusal(self, name: str) -> str:
-        if name in CALORIC and not self.ambient_cp:
+        if name in CALORIC and not self.heat_capacity:
             return f"{self.id} gives {name} only for a pure liquid whose set was fitted to heat capacities too."
         return ""
 
@@ -59,15 +84,22 @@ class CaloricLiquid(LiquidModel):
     def _derive(self, name: str, states: States, point: Volumetric) -> Floats:
         if name not in CALORIC:
             return super()._derive(name, states, point)
-        reference, *coefficients = self.ambient_cp
-        cp = np.polyval(coefficients[::-1], states.temperature - reference) + self.cp_change(states, point)
+        assert self.heat_capacity  # without it, the caloric properties are refused
+        cp = self.heat_capacity.at(states.temperature) + self.cp_change(states, point)
         cv = cp - states.temperature * (point.dp_dt / point.density) ** 2 / point.dp_drho
-        values = (cp, cv, np.sqrt(cp / cv * point.dp_drho / self.molar_masses[0]))[CALORIC.index(name)]
+        match name:
+            case "isobaric_heat_capacity":
+                values = cp
+            case "isochoric_heat_capacity":
+                values = cv
+            case _:
+                values = np.sqrt(cp / cv * point.dp_drho / self.molar_masses[0])
         return np.where(cv > 0, values, np.nan)
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         super().compute(states, phase, result)
-        if result.values.keys() & CALORIC and (limits := self.components[0].get("cp_range")):
+        limits = self.heat_capacity.cp_range if self.heat_capacity else ()
+        if limits and result.values.keys() & CALORIC:
             reason = f"Outside the heat capacities that were fitted ({limits[0]:g} to {limits[1]:g} K)."
             result.flag(beyond(states.temperature, limits), reason)
 

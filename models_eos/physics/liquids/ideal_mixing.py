@@ -78,7 +78,7 @@ class IdealMixing(LiquidModel):
         result.flag(x.max(axis=1) < 1, FALLBACK)
         result.phase_codes[:] = LIQUID
         aqueous = any(component.get("inchikey") == WATER for component in self.components)
-        # The root, because an excess volume peaks far from x = 0.5 when the molecules differ in size.
+        # The square root flattens the curve in x, because molecules of unlike size peak far from x = 0.5.
         excess = (AQUEOUS_EXCESS_DENSITY if aqueous else EXCESS_DENSITY) * np.sqrt(2 * np.abs(1 - (x**2).sum(axis=1)))
         excess *= np.fmax(1, 1 / (point.density * point.dp_drho * SOFT_LIQUID))
         density, compressibility, expansivity = np.hypot(widths, np.outer([1, SLOPE_FACTOR, SLOPE_FACTOR], excess))

@@ -20,7 +20,6 @@ from models_eos.physics.regression.densities import compressed_isotherms, pooled
 
 from .volumetric import LiquidModel, Volumetric
 
-CONSTANTS = ("a1_over_r", "a2", "b1_over_r", "b2")
 MAX_ITERATIONS = 100
 
 
@@ -33,11 +32,35 @@ class Coefficients(NamedTuple):
     db_dt: Floats
 
 
+class MlirConstants(NamedTuple):
+    """The four constants of one compound, in SI."""
+
+    a1_over_r: float
+    a2: float
+    b1_over_r: float
+    b2: float
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "MlirConstants":
+        return cls(*(constant(entry, name) for name in cls._fields))
+
+    def at(self, temperature: Floats) -> Coefficients:
+        inverse = 1 / temperature
+        square = inverse * inverse
+        return Coefficients(
+            a=self.a1_over_r * inverse + self.a2,
+            b=self.b1_over_r * inverse + self.b2,
+            da_dt=-self.a1_over_r * square,
+            db_dt=-self.b1_over_r * square,
+        )
+
+
+CONSTANTS = MlirConstants._fields
+
+
 def coefficients(constants: Sequence[float], temperature: Floats) -> Coefficients:
-    a1, a2, b1, b2 = constants
-    inverse = 1 / temperature
-    square = inverse * inverse
-    return Coefficients(a1 * inverse + a2, b1 * inverse + b2, -a1 * square, -b1 * square)
+    """`MlirConstants.at`, for any four numbers in the order of CONSTANTS."""
+    return MlirConstants(*constants).at(temperature)
 
 
 def solve(k: Coefficients, n: float | Floats, temperature: Floats, pressure: Floats) -> Volumetric:
@@ -157,7 +180,7 @@ class Mlir(LiquidModel):
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
         self.n = self.group_count(self.components[0])
-        self.constants = [constant(self.components[0], name) for name in CONSTANTS]
+        self.constants = MlirConstants.from_json(self.components[0])
 
     @classmethod
     def group_count(cls, component: Spec) -> float:
@@ -167,7 +190,7 @@ class Mlir(LiquidModel):
         return constant(component, "n", positive=True)
 
     def volumetric(self, states: States) -> Volumetric:
-        return solve(coefficients(self.constants, states.temperature), self.n, states.temperature, states.pressure)
+        return solve(self.constants.at(states.temperature), self.n, states.temperature, states.pressure)
 
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:

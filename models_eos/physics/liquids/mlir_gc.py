@@ -8,79 +8,53 @@ pools the groups of its components by mole fraction.
 """
 
 from collections.abc import Sequence
-from typing import ClassVar
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from models_eos.physics.core.assembly import Finder
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Evidence, constant
+from models_eos.physics.core.learning import Measured, Trained, TrainingTask
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.observations import FitStart, Observations
 from models_eos.physics.core.result import Result
 from models_eos.physics.core.states import States
-from models_eos.physics.core.types import Floats, Mask, Spec
+from models_eos.physics.core.types import Mask, Spec
 from models_eos.physics.regression.densities import compressed_isotherms, pooled_densities
 
-from .mlir import CONSTANTS, Coefficients, Mlir, coefficients, parameter_sizes, solve
-from .mlir_groups import ALKYL_GROUPS, cut, is_cyclic
+from .mlir import Mlir, parameter_sizes
+from .mlir_basis import GroupBasis, pooled_volumetric, unlike_basis
+from .mlir_gc_regression import in_range, trained_set
+from .mlir_groups import cut, is_cyclic
 from .volumetric import LiquidModel, Volumetric
 
 MAX_TEMPERATURE = 369.0  # K: propane, a basis compound, is supercritical above this
 
 
-def unlike_basis(groups: dict[str, int]) -> str:
-    """Why a molecule lies outside the basis, where errors of 10 to 50 % occur. Empty if it does not."""
-    functional = sum(count for group, count in groups.items() if group not in ALKYL_GROUPS)
-    if functional > 1:
-        return "it has several functional groups"
-    return "it is too small" if sum(groups.values()) < 3 + functional else ""
+class Member(NamedTuple):
+    """One component of the liquid, as the groups describe it."""
+
+    name: str
+    groups: dict[str, int]
+    cyclic: bool
 
 
-class GroupBasis:
-    """The basis compounds of a parameter set, and the group values that follow from them."""
+@dataclass(frozen=True)
+class MlirGcParameters:
+    basis: GroupBasis
+    acyclic: bool  # whether the group values were regressed on chain molecules alone
+    members: list[Member]
 
-    def __init__(self, basis: list[Spec]) -> None:
-        self.groups = list(dict.fromkeys(group for entry in basis for group in entry["groups"]))
-        self.constants = [[constant(entry, name) for name in CONSTANTS] for entry in basis]
-        counts = np.array([self.counts(entry) for entry in basis])
-        if len(basis) != len(self.groups) or np.linalg.matrix_rank(counts) < len(basis):
-            raise InputError("basis", "The basis needs exactly one independent compound for each group.")
-        self.inverse = np.linalg.inv(counts / counts.sum(axis=1, keepdims=True))
-        self.inverse[np.abs(self.inverse) < 1e-10] = 0.0
-
-    def counts(self, component: Spec) -> Floats:
-        groups = component.get("groups")
-        if not groups:
-            raise InputError("components", "Each component needs its group counts under 'groups'.")
-        if unknown := [group for group in groups if group not in self.groups]:
-            raise InputError("components", f"The parameters have no value for the group {', '.join(unknown)}.")
-        return np.array([constant(groups, group) if group in groups else 0.0 for group in self.groups])
-
-    def combine(self, weights: Floats, temperature: Floats) -> Floats:
-        """sqrt(Bm), sqrt(-Am/Bm) and their slopes in T, for weights (last axis) on the basis compounds."""
-        total = np.zeros((4, *np.broadcast_shapes(weights.shape[:-1], temperature.shape)))
-        for weight, constants in zip(weights.T, self.constants, strict=True):
-            if weight.any():
-                k = coefficients(constants, temperature)
-                s, r = weight * np.sqrt(k.b), weight * np.sqrt(-k.a / k.b)
-                ds = 0.5 * k.db_dt / k.b
-                total += (s, r, s * ds, r * (0.5 * k.da_dt / k.a - ds))
-        return total
-
-    def group_values(self, temperature: float) -> dict[str, tuple[float, float]]:
-        """sqrt(B_g) and sqrt(-A_g/B_g) of each group. They keep their signs, which the squares would lose."""
-        s, r, _, _ = self.combine(self.inverse, np.array([temperature]))
-        return dict(zip(self.groups, zip(s.tolist(), r.tolist(), strict=True), strict=True))
-
-
-def pooled_volumetric(
-    basis: GroupBasis, weights: Floats, n: Floats, temperature: Floats, pressure: Floats
-) -> Volumetric:
-    """`weights` are those of each state's `n` groups on the basis compounds."""
-    s, r, ds, dr = basis.combine(weights / n[:, None], temperature)
-    b = np.where((s > 0) & (r > 0), s * s, np.nan)
-    db = 2 * s * ds
-    return solve(Coefficients(-b * r * r, b, -(db * r + 2 * b * dr) * r, db), n, temperature, pressure)
+    @classmethod
+    def from_json(cls, spec: Spec) -> "MlirGcParameters":
+        if not spec.get("basis"):
+            raise InputError("basis", "mlir-gc needs its basis compounds.")
+        members = [
+            Member(component.get("name", "this one"), component.get("groups", {}), bool(component.get("cyclic")))
+            for component in spec["components"]
+        ]
+        return cls(GroupBasis(spec["basis"]), bool(spec.get("acyclic")), members)
 
 
 class MlirGc(LiquidModel):
@@ -97,12 +71,12 @@ class MlirGc(LiquidModel):
     universal = True
     evidence = Evidence.GROUPS
     residuals_give_interval = False
+    learns_from_catalogue = True
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        if not spec.get("basis"):
-            raise InputError("basis", "mlir-gc needs its basis compounds.")
-        self.basis = GroupBasis(spec["basis"])
+        self.record = MlirGcParameters.from_json(spec)
+        self.basis = self.record.basis
         counts = np.array([self.basis.counts(component) for component in self.components])
         self.sizes = counts.sum(axis=1)
         self.weights = counts @ self.basis.inverse
@@ -145,10 +119,28 @@ class MlirGc(LiquidModel):
             f"mlir-gc is refused above {MAX_TEMPERATURE:g} K, the critical temperature of its basis compound propane.",
         )
         super().compute(states, phase, result)
-        for component, fraction in zip(self.components, states.mole_fractions.T, strict=True):
-            ring = "it has a ring" if self.spec.get("acyclic") and component.get("cyclic") else ""
-            if reason := unlike_basis(component["groups"]) or ring:
-                result.flag(fraction > 0, f"No basis compound is like {component.get('name', 'this one')}: {reason}.")
+        for member, fraction in zip(self.record.members, states.mole_fractions.T, strict=True):
+            ring = "it has a ring" if self.record.acyclic and member.cyclic else ""
+            if reason := unlike_basis(member.groups) or ring:
+                result.flag(fraction > 0, f"No basis compound is like {member.name}: {reason}.")
+
+    @classmethod
+    def group_values(cls, spec: Spec, temperature: float) -> dict[str, tuple[float, float]]:
+        """B_g in (L/mol)^4 and -A_g/B_g in (mol/L)^2. Each keeps the sign of its square root."""
+        roots = GroupBasis(spec["basis"]).group_values(temperature)
+        return {code: (1e12 * s * abs(s), 1e-6 * r * abs(r)) for code, (s, r) in roots.items()}
+
+    @classmethod
+    def can_learn_from(cls, liquid: Measured) -> bool:
+        """The chain molecules with one functional group at most. No one value of CH2 suits both chains and rings."""
+        counts, problem = cut(liquid.smiles)
+        if problem or unlike_basis(dict(counts)):
+            return False
+        return len(in_range(liquid)) > 0 and not is_cyclic(liquid.smiles)
+
+    @classmethod
+    def train(cls, task: TrainingTask) -> Trained:
+        return trained_set(task)
 
     @classmethod
     def fit_domain(cls, data: Observations) -> Mask:
@@ -159,7 +151,8 @@ class MlirGc(LiquidModel):
         """Free as many basis compounds as the molecules in the data can tell apart, functional groups first."""
         if current is None:
             raise InputError("model", "mlir-gc is fitted from an existing set of basis compounds, and none is loaded.")
-        compressed_isotherms(*pooled_densities(data)[:2])
+        pooled = pooled_densities(data)
+        compressed_isotherms(pooled.temperature, pooled.pressure)  # refuses data that show no compressibility
         weights = np.concatenate(
             [np.unique(part.mole_fractions, axis=0) @ cls(current | {"components": part.components}).weights
              for part in data]

@@ -7,13 +7,14 @@ the columns are.
 """
 
 from collections.abc import Sequence
-from typing import ClassVar
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from models_eos.physics.core.assembly import Finder, PairSet
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Model, Parameter, Table
+from models_eos.physics.core.model import Model, Parameter, Table, constant
 from models_eos.physics.core.observations import FitStart, Fixed, Observations, Regression
 from models_eos.physics.core.result import LIQUID, Result
 from models_eos.physics.core.states import States
@@ -30,11 +31,70 @@ UNITS = {"excess_volume": ("Vᴱ", "cm³/mol", 1e6), "excess_enthalpy": ("Hᴱ",
 TERM_UNITS = {"a": ("", 1.0), "b": (" per K", 1.0), "c": (" per K²", 1.0), "d": (" per MPa", 1e6)}
 
 
-def _design(series: Spec, order: int, t: Floats, p: Floats, x: Floats) -> Floats:
-    warmer = t - series["temperature"]
-    terms = {"a": np.ones_like(t), "b": warmer, "c": warmer**2, "d": p - series["pressure"]}
-    powers = (x * (1 - x))[:, None] * np.vander(2 * x - 1, order, increasing=True)
-    return np.einsum("nk,jn->nkj", powers, [terms[name] for name in series["terms"]]).reshape(len(t), -1)
+@dataclass(frozen=True)
+class Form:
+    """The terms of a series, and the state that they are centred on."""
+
+    temperature: float
+    pressure: float
+    terms: Sequence[str]
+
+    def design(self, order: int, t: Floats, p: Floats, x: Floats) -> Floats:
+        """A row for each state, with the factor of each coefficient."""
+        warmer = t - self.temperature
+        terms = {"a": np.ones_like(t), "b": warmer, "c": warmer**2, "d": p - self.pressure}
+        powers = (x * (1 - x))[:, None] * np.vander(2 * x - 1, order, increasing=True)
+        return np.einsum("nk,jn->nkj", powers, [terms[name] for name in self.terms]).reshape(len(t), -1)
+
+
+class SeriesRange(NamedTuple):
+    """The lowest and the highest value of each, in the measurements."""
+
+    temperature: Sequence[float]
+    pressure: Sequence[float]
+    mole_fraction: Sequence[float]
+
+
+@dataclass(frozen=True)
+class Series:
+    """The polynomial of one property."""
+
+    form: Form
+    coefficients: Floats  # a row for each power of x, and a column for each term
+    scatter: float  # NaN unless a fit made it
+    range: SeriesRange
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "Series":
+        try:
+            terms = tuple(entry["terms"])
+            coefficients = np.array(entry["coefficients"], dtype=float).reshape(-1, len(terms))
+            limits = SeriesRange(*(entry["range"][name] for name in SeriesRange._fields))
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError("series", "A series needs its terms, coefficients for each, and a range.") from error
+        if not TERM_UNITS.keys() >= set(terms):
+            raise InputError("terms", f"The terms of a series are {', '.join(TERM_UNITS)}.")
+        form = Form(constant(entry, "temperature"), constant(entry, "pressure"), terms)
+        return cls(form, coefficients, entry.get("scatter", np.nan), limits)
+
+
+@dataclass(frozen=True)
+class RedlichKisterParameters:
+    series: dict[str, Series]  # by property
+    free: Sequence[str]  # the paths of the fitted coefficients
+    covariance: Sequence[Sequence[float]]
+
+    @classmethod
+    def from_json(cls, spec: Spec) -> "RedlichKisterParameters":
+        if not spec.get("series"):
+            raise InputError("series", "redlich-kister needs the series of at least one property.")
+        series = {name: Series.from_json(entry) for name, entry in spec["series"].items()}
+        return cls(series, spec.get("free", ()), spec.get("covariance", ()))
+
+    def covariance_of(self, name: str) -> Floats | None:
+        """That of one property's coefficients. None unless a fit made them."""
+        rows = [row for row, path in enumerate(self.free) if path.startswith(f"series.{name}.")]
+        return np.array(self.covariance, dtype=float)[np.ix_(rows, rows)] if rows else None
 
 
 class RedlichKister(PairSet, Model):
@@ -50,9 +110,8 @@ class RedlichKister(PairSet, Model):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.series: dict[str, Spec] = spec.get("series") or {}
-        if not self.series:
-            raise InputError("series", f"{self.id} needs the series of at least one property.")
+        self.record = RedlichKisterParameters.from_json(spec)
+        self.series: dict[str, Spec] = spec["series"]  # as they are stored
 
     @classmethod
     def check_size(cls, components: int) -> None:
@@ -64,25 +123,28 @@ class RedlichKister(PairSet, Model):
         return cls.in_order(cls.id, components, find)
 
     def refusal(self, name: str) -> str:
-        return "" if name in self.series else f"This {self.id} set holds {', '.join(self.series)}, not {name}."
+        held = self.record.series
+        return "" if name in held else f"This {self.id} set holds {', '.join(held)}, not {name}."
 
     def excess(self, name: str, states: States) -> Uncertain:
         """Its uncertainty is the covariance of the coefficients, and the scatter, which fades towards the ends."""
-        series, x = self.series[name], self.first_fraction(states)
-        coefficients = np.array(series["coefficients"])
-        design = _design(series, len(coefficients), states.temperature, states.pressure, x)
-        value = design @ coefficients.ravel()
-        rows = [n for n, path in enumerate(self.spec.get("free", [])) if path.startswith(f"series.{name}.")]
-        if not rows:
+        series, x = self.record.series[name], self.first_fraction(states)
+        design = series.form.design(len(series.coefficients), states.temperature, states.pressure, x)
+        value = design @ series.coefficients.ravel()
+        covariance = self.record.covariance_of(name)
+        if covariance is None:
             return Uncertain(value, {}, np.nan)
-        axes = principal_axes(np.array(self.spec["covariance"], dtype=float)[np.ix_(rows, rows)])
-        return Uncertain(value, {self.id: design @ axes}, 4 * x * (1 - x) * (series["scatter"] / COVERAGE_FACTOR) ** 2)
+        scatter_variance = 4 * x * (1 - x) * (series.scatter / COVERAGE_FACTOR) ** 2
+        return Uncertain(value, {self.id: design @ principal_axes(covariance)}, scatter_variance)
 
     def outside(self, name: str, states: States) -> tuple[Mask, str]:
-        t, (low, high), x = (self.series[name]["range"][key] for key in ("temperature", "pressure", "mole_fraction"))
+        measured = self.record.series[name].range
+        t, x = measured.temperature, measured.mole_fraction
+        low, high = measured.pressure
         fraction, p = self.first_fraction(states), states.pressure
         where = beyond(states.temperature, t) | (p < low - PRESSURE_SPAN) | (p > high + PRESSURE_SPAN)
-        where |= (fraction < x[0] - 0.2) | (fraction > x[1] + 0.2)  # the ends are exact, so the margin is wide
+        # The margin in x is wide, because the series is exactly zero for both pure liquids.
+        where |= (fraction < x[0] - 0.2) | (fraction > x[1] + 0.2)
         limits = f"{t[0]:g} to {t[1]:g} K, {low / 1e6:g} to {high / 1e6:g} MPa, x from {x[0]:.2f} to {x[1]:.2f}"
         return where, f"Outside the measurements of {name} that were fitted ({limits})."
 
@@ -94,17 +156,17 @@ class RedlichKister(PairSet, Model):
             result.flag(*self.outside(name, states))
 
     def flag_range(self, states: States, result: Result) -> None:
-        """Each series has its own, which `compute` applies."""
+        """Nothing is flagged here, because each series has its own range, which `compute` applies."""
 
     @classmethod
     def tables(cls, spec: Spec, free: Sequence[str], covariance: Floats) -> list[Table]:
         errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
         tables = []
-        for name, series in spec["series"].items():
+        for name, series in RedlichKisterParameters.from_json(spec).series.items():
             symbol, unit, factor = UNITS[name]
-            rows: list = [("T₀", series["temperature"], "K", None), ("p₀", series["pressure"] / 1e6, "MPa", None)]
-            for k, row in enumerate(series["coefficients"]):
-                for j, term in enumerate(series["terms"]):
+            rows: list = [("T₀", series.form.temperature, "K", None), ("p₀", series.form.pressure / 1e6, "MPa", None)]
+            for k, row in enumerate(series.coefficients.tolist()):
+                for j, term in enumerate(series.form.terms):
                     scale, error = factor * TERM_UNITS[term][1], errors.get(f"series.{name}.coefficients.{k}.{j}")
                     rows.append(
                         (term + "₀₁₂₃₄₅₆"[k], row[j] * scale, unit + TERM_UNITS[term][0], error and error * scale)
@@ -137,7 +199,8 @@ class RedlichKister(PairSet, Model):
             free += [f"series.{name}.coefficients.{k}.{j}" for k in range(order) for j in range(terms)]
             blocks.append(covariance)
             scatters.append(series[name]["scatter"] / scale)
-            notes.append(f"{name} has {order} power{'s' * (order > 1)} of x, chosen by Schwarz's criterion.")
+            powers = "power" if order == 1 else "powers"
+            notes.append(f"{name} has {order} {powers} of x, chosen by Schwarz's criterion.")
             deviations |= zip(places, np.split(found, np.cumsum([len(data[i]) for i in places])[:-1]), strict=True)
         ranges = [entry["range"] for entry in series.values()]
         covered = {key: [min(r[key][0] for r in ranges), max(r[key][1] for r in ranges)] for key in ranges[0]}
@@ -148,33 +211,56 @@ class RedlichKister(PairSet, Model):
         )
 
 
-def _fit_series(
-    data: Observations, most: int, scale: float, loss: str, loss_scale: float
-) -> tuple[Spec, Floats, Floats]:
-    t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
-    mixed = (x > 0) & (x < 1)
-    if (points := int(mixed.sum())) < 2:
-        raise InputError(
-            "datasets", f"A Redlich-Kister fit needs two or more values of {data.property} in the mixture."
-        )
+def _candidate_terms(t: Floats, p: Floats, mixed: Mask) -> list[str]:
+    """The terms that the plan of the measurements can show, in the order in which they are tried."""
     levels = len(isotherms(t[mixed]))
-    wanted = ["a", *["b"] * (levels > 1), *["d"] * bool(np.ptp(p) > PRESSURE_SPAN), *["c"] * (levels > 3)]
-    series: Spec = {"temperature": round(float(t.min() + t.max()) / 2, 2), "pressure": float(p.min())}
-    best = None
+    terms = ["a"]
+    if levels > 1:
+        terms.append("b")
+    if np.ptp(p) > PRESSURE_SPAN:
+        terms.append("d")
+    if levels > 3:
+        terms.append("c")
+    return terms
+
+
+def _choose_form(data: Observations, mixed: Mask, most: int, scale: float) -> tuple[Form, int]:
+    """The terms and the number of powers of x that are best by Schwarz's criterion."""
+    t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
+    points = int(mixed.sum())
+    compositions = len(np.unique(x[mixed].round(2)))
+    centre = round(float(t.min() + t.max()) / 2, 2)
+    wanted = _candidate_terms(t, p, mixed)
+    best, best_score = None, np.inf
     for count in range(1, len(wanted) + 1):
-        for order in range(1, min(most, max(points // (2 * count), 1), len(np.unique(x[mixed].round(2)))) + 1):
-            design = _design(series | {"terms": wanted[:count]}, order, t, p, x) * np.sqrt(data.weight)[:, None]
+        form = Form(centre, float(p.min()), wanted[:count])
+        highest = min(most, max(points // (2 * count), 1), compositions)
+        for order in range(1, highest + 1):
+            design = form.design(order, t, p, x) * np.sqrt(data.weight)[:, None]
             sizes = np.linalg.norm(design, axis=0)
             if not sizes.all() or np.linalg.cond(design / sizes) > 1e6 or order * count >= points:
                 continue
             residual = np.linalg.lstsq(design / sizes, data.value / scale * np.sqrt(data.weight))[1].sum()
             score = points * np.log(max(residual, 1e-20)) + order * count * np.log(points)
-            if best is None or score < best[0]:
-                best = score, order, wanted[:count]
+            if score < best_score:
+                best, best_score = (form, order), score
     if best is None:
         raise InputError("datasets", f"These values of {data.property} determine no Redlich-Kister coefficient.")
-    _, order, series["terms"] = best
-    design = _design(series, order, t, p, x)
+    return best
+
+
+def _fit_series(
+    data: Observations, most: int, scale: float, loss: str, loss_scale: float
+) -> tuple[Spec, Floats, Floats]:
+    """The series as it is stored, the covariance of its coefficients, and the deviations."""
+    t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
+    mixed = (x > 0) & (x < 1)
+    if mixed.sum() < 2:
+        raise InputError(
+            "datasets", f"A Redlich-Kister fit needs two or more values of {data.property} in the mixture."
+        )
+    form, order = _choose_form(data, mixed, most, scale)
+    design = form.design(order, t, p, x)
     units = scale / np.abs(design).max(axis=0)
     jacobian = design * units / scale
     start = np.linalg.lstsq(jacobian, data.value / scale)[0]
@@ -182,7 +268,10 @@ def _fit_series(
         lambda values: (jacobian @ values - data.value / scale, jacobian), start, data.weight, loss, loss_scale
     )
     limits = {"temperature": t, "pressure": p, "mole_fraction": x[mixed]}
-    series |= {
+    series = {
+        "temperature": form.temperature,
+        "pressure": form.pressure,
+        "terms": list(form.terms),
         "coefficients": (values * units).reshape(order, -1).tolist(),
         "scatter": scatter_of(found, data.weight) * scale,
         "range": {name: [float(column.min()), float(column.max())] for name, column in limits.items()},

@@ -4,7 +4,7 @@ rho0 and B are quadratic in T - reference_temperature; centring keeps their coef
 """
 
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,35 @@ PLAUSIBLE_C = (0.05, 0.18)
 SPAN_TO_FIT_C = 25e6  # Pa
 # B falls through zero near 0.9 Tc, where the equation has no value at its own reference pressure.
 MAX_REDUCED_TEMPERATURE = 0.9
+
+
+class TaitConstants(NamedTuple):
+    """In SI. The methods take t = T - reference_temperature."""
+
+    reference_temperature: float
+    rho0: float
+    rho1: float
+    rho2: float
+    b0: float
+    b1: float
+    b2: float
+    c: float
+
+    @classmethod
+    def from_json(cls, component: Spec) -> "TaitConstants":
+        return cls(*(constant(component, name) for name in cls._fields))
+
+    def ambient_density(self, t: Floats) -> Floats:
+        return self.rho0 + t * (self.rho1 + t * self.rho2)
+
+    def ambient_expansivity(self, t: Floats) -> Floats:
+        return -(self.rho1 + 2 * t * self.rho2) / self.ambient_density(t)
+
+    def b(self, t: Floats) -> Floats:
+        return self.b0 + t * (self.b1 + t * self.b2)
+
+    def db_dt(self, t: Floats) -> Floats:
+        return self.b1 + 2 * t * self.b2
 
 
 class Tait(CaloricLiquid):
@@ -48,28 +77,31 @@ class Tait(CaloricLiquid):
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.constants = [constant(self.components[0], name) for name in self.parameters if name not in AMBIENT_CP]
+        self.constants = TaitConstants.from_json(self.components[0])
 
     def volumetric(self, states: States) -> Volumetric:
-        reference, r0, r1, r2, b0, b1, b2, c = self.constants
-        t = states.temperature - reference
-        rho0, b = r0 + t * (r1 + t * r2), b0 + t * (b1 + t * b2)
+        k = self.constants
+        t = states.temperature - k.reference_temperature
+        b = k.b(t)
         high, low = b + states.pressure, b + REFERENCE_PRESSURE
-        shrink = 1 - c * (np.log(high) - np.log(low))
-        density = np.where(shrink > 0, rho0 / (shrink * self.molar_masses[0]), np.nan)
-        compressibility = c / (high * shrink)
-        expansivity = -(r1 + 2 * t * r2) / rho0 - c * (b1 + 2 * t * b2) * (1 / high - 1 / low) / shrink
+        shrink = 1 - k.c * (np.log(high) - np.log(low))
+        density = np.where(shrink > 0, k.ambient_density(t) / (shrink * self.molar_masses[0]), np.nan)
+        compressibility = k.c / (high * shrink)
+        expansivity = k.ambient_expansivity(t) - k.c * k.db_dt(t) * (1 / high - 1 / low) / shrink
         return Volumetric(density, 1 / (density * compressibility), expansivity / compressibility)
 
     def cp_change(self, states: States, point: Volumetric) -> Floats:
         """The integral of v over p is v0(T) J(B(T)), with J = (1 + C) (p - p0) - C (B + p) ln((B + p)/(B + p0))."""
-        reference, r0, r1, r2, b0, b1, b2, c = self.constants
-        t, rise = states.temperature - reference, states.pressure - REFERENCE_PRESSURE
-        rho0, low, db = r0 + t * (r1 + t * r2), b0 + t * (b1 + t * b2) + REFERENCE_PRESSURE, b1 + 2 * t * b2
-        log, alpha = np.log1p(rise / low), -(r1 + 2 * t * r2) / rho0
-        j = (1 + c) * rise - c * (low + rise) * log
-        dj, ddj = -c * (log - rise / low), -c * rise**2 / (low**2 * (low + rise))
-        curvature = 2 * (alpha**2 - r2 / rho0) * j + 2 * alpha * dj * db + ddj * db**2 + 2 * dj * b2
+        k = self.constants
+        t = states.temperature - k.reference_temperature
+        rho0, alpha, db = k.ambient_density(t), k.ambient_expansivity(t), k.db_dt(t)
+        rise = states.pressure - REFERENCE_PRESSURE
+        low = k.b(t) + REFERENCE_PRESSURE
+        log = np.log1p(rise / low)
+        j = (1 + k.c) * rise - k.c * (low + rise) * log
+        dj = -k.c * (log - rise / low)  # dJ/dB
+        ddj = -k.c * rise**2 / (low**2 * (low + rise))
+        curvature = 2 * (alpha**2 - k.rho2 / rho0) * j + 2 * alpha * dj * db + ddj * db**2 + 2 * dj * k.b2
         return -states.temperature * self.molar_masses[0] / rho0 * curvature
 
     @classmethod

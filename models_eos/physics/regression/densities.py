@@ -1,6 +1,7 @@
 """Measured densities, pooled and sorted into isotherms for a first guess."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,14 +20,20 @@ def molar_density(data: Observations) -> Floats:
     return data.value / (data.mole_fractions @ np.array([c["molar_mass"] for c in data.components]))
 
 
-def pooled_densities(data: Sequence[Observations]) -> tuple[Floats, Floats, Floats, Floats]:
-    """Temperature, pressure, molar density and weight of all the density points."""
+class PooledDensities(NamedTuple):
+    temperature: Floats
+    pressure: Floats
+    molar_density: Floats
+    weight: Floats
+
+
+def pooled_densities(data: Sequence[Observations]) -> PooledDensities:
+    """The points of all the parts that hold densities."""
     densities = [part for part in data if part.property in DENSITIES]
     if not densities:
         raise InputError("datasets", "The fit needs at least one dataset of densities.")
     columns = [(part.temperature, part.pressure, molar_density(part), part.weight) for part in densities]
-    t, p, rho, weight = np.concatenate(columns, axis=1)
-    return t, p, rho, weight
+    return PooledDensities(*np.concatenate(columns, axis=1))
 
 
 def isotherms(temperature: Floats, width: float = ISOTHERM_GAP) -> list[np.ndarray]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from models_eos.physics.core.types import Floats
+from models_eos.physics.core.types import Floats, Mask
 
 COVERAGE_FACTOR = 1.96
 # In %. Chosen so that the interval covers 95 % of the densities of papers left out: benchmarks/accuracy.py.
@@ -54,6 +54,10 @@ class Uncertain:
 
         errors = {name: scaled(shifts, factor[:, None]) for name, shifts in self.errors.items()}
         return Uncertain(scaled(self.value, factor), errors, scaled(np.asarray(self.independent), factor**2))
+
+    def only_where(self, kept: Mask) -> "Uncertain":
+        """Exactly zero, with no error, in the other places."""
+        return self.times(np.where(kept, 1.0, 0.0))
 
     @property
     def half_width(self) -> Floats:

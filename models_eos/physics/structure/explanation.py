@@ -1,37 +1,56 @@
 """A prediction taken apart: the volume of each group, and the training compounds that are most like the molecule."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
+from models_eos.physics.core.learning import Contribution, Reasoning, SimilarCompound
+from models_eos.physics.core.states import DENSITIES
+
 from .kernel import OVERLAP_LEVELS
-from .model import Structure
-from .molecule import ATOMIC_VOLUMES, BOND_VOLUME, Atom, Fragment
+from .learned import Estimate, Learned
+from .molecule import ATOMIC_VOLUMES, BOND_VOLUME, Atom, Fragment, Molecule, class_index
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BONDS = {1: "−{}", 2: "−{}−", 3: ">{}−", 4: ">{}<"}
 
 
-@dataclass(frozen=True)
-class Contribution:
-    """Volumes are in cm3/mol, at 298.15 K and 0.1 MPa."""
-
-    part: str  # "molecule", "cation" or "anion"; empty for what belongs to no group
-    group: str
-    count: int
-    volume: float  # of all `count` together
+class Predicted(Protocol):
+    """A molecule with its estimate, and what that was learned from. `Structure` is one."""
 
     @property
-    def each(self) -> float:
-        return self.volume / self.count
+    def learned(self) -> Learned: ...
+
+    @property
+    def molecule(self) -> Molecule: ...
+
+    @property
+    def estimate(self) -> Estimate: ...
 
 
-def contributions(model: Structure) -> list[Contribution]:
+def reasoning(model: Predicted, limit: int) -> Reasoning:
+    """The group volumes, and up to `limit` similar training compounds."""
+    table, scales = model.learned.table, model.learned.learner.scales
+    similar = []
+    for inchikey, similarity in most_similar(model, limit):
+        row = model.learned.rows[inchikey]
+        measured = table.values[row, 0] * scales[row]
+        predicted = np.exp(table.left_out.mean[row, 0])
+        similar.append(SimilarCompound(inchikey, similarity, measured, 100 * (measured / predicted - 1)))
+    return Reasoning(
+        volume=float(np.exp(model.estimate.mean[0])),
+        contributions=contributions(model),
+        similar=similar,
+        learned_from=DENSITIES,
+    )
+
+
+def contributions(model: Predicted) -> list[Contribution]:
     """They sum to the molar volume. A group's volume includes the effect of its neighbours."""
     learner, molecule = model.learned.learner, model.molecule
     values = 100 * learner.processes[0][1].group_values(molecule.ionic)
-    columns, baseline = learner.vocabulary.columns, learner.centres[int(molecule.ionic), 0]
+    columns, baseline = learner.vocabulary.columns, learner.centres[class_index(molecule.ionic), 0]
     volumes: dict[tuple[str, str], float] = defaultdict(float)
     counts: Counter[tuple[str, str]] = Counter()
     for fragment in molecule.fragments:
@@ -82,7 +101,7 @@ def _groups(fragment: Fragment) -> list[tuple[str, list[int]]]:
     return found
 
 
-def most_similar(model: Structure, limit: int) -> list[tuple[str, float]]:
+def most_similar(model: Predicted, limit: int) -> list[tuple[str, float]]:
     """The InChIKeys of the likest training compounds of its class, with their similarity from 0 to 1.
 
     It is the mean of the overlap in the counts of groups and in their kinds. By counts alone, a long chain would drown
@@ -94,6 +113,7 @@ def most_similar(model: Structure, limit: int) -> list[tuple[str, float]]:
     known = learner.encoded.tokens
     common, own = known @ (first * new.tokens.toarray()[0]), sum(f[0] in OVERLAP_LEVELS for f in model.molecule.counts)
     kinds = common / (known @ first + own - common)
-    similarity = (new.overlap(learner.encoded)[0] + kinds) / 2 * (learner.encoded.ionic == model.molecule.ionic)
+    same_class = learner.encoded.ionic == model.molecule.ionic
+    similarity = np.where(same_class, (new.overlap(learner.encoded)[0] + kinds) / 2, 0.0)
     rows = np.argsort(-similarity, kind="stable")[:limit]
     return [(model.learned.table.inchikeys[row], float(similarity[row])) for row in rows if similarity[row] > 0]

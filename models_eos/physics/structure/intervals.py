@@ -10,6 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.model import constant
 from models_eos.physics.core.types import Floats, Spec
 
 from .learned import Estimate
@@ -17,14 +19,16 @@ from .molecule import Molecule
 from .surface import CONSTANTS, unexplained, with_slopes
 
 COVERAGE = 0.95
-KINDS = ("molecular", "ionic", "hygroscopic or protic")
+MOLECULAR, IONIC, HYGROSCOPIC_OR_PROTIC = KINDS = ("molecular", "ionic", "hygroscopic or protic")
 RATIOS = np.geomspace(1e-4, 3e-2, 26)  # the laboratories' part, over the factor on the learner's
 MIN_COMPOUNDS = 20  # with fewer, a 95 % quantile means nothing, and all kinds are pooled
 TERMS = len(CONSTANTS)
 
 
 def kind_of(molecule: Molecule) -> str:
-    return KINDS[molecule.ionic + (molecule.protic or molecule.hygroscopic)]
+    if not molecule.ionic:
+        return MOLECULAR
+    return HYGROSCOPIC_OR_PROTIC if molecule.protic or molecule.hygroscopic else IONIC
 
 
 def volume_error(estimate: Estimate, temperature: Floats, pressure: Floats) -> tuple[Floats, Floats]:
@@ -35,19 +39,50 @@ def volume_error(estimate: Estimate, temperature: Floats, pressure: Floats) -> t
     return logs[0], np.sqrt(variance)
 
 
+@dataclass(frozen=True)
+class Calibration:
+    """What turns the learner's standard errors into 95 % half-widths, for one kind of liquid."""
+
+    learner: float  # the factor on the learner's error in the volume
+    laboratories: float  # the relative scatter between laboratories
+    factors: tuple[float, ...]  # on the errors of the constants after the volume
+    floors: tuple[float, ...]  # the least half-widths of those constants
+
+    @classmethod
+    def from_json(cls, entry: Spec) -> "Calibration":
+        for name in ("factors", "floors"):
+            if np.shape(entry.get(name, ())) != (TERMS - 1,):
+                raise InputError(name, f"The calibration needs a list of {TERMS - 1} numbers here.")
+        return cls(
+            learner=constant(entry, "learner"),
+            laboratories=constant(entry, "laboratories"),
+            factors=tuple(entry["factors"]),
+            floors=tuple(entry["floors"]),
+        )
+
+    def density_width(self, error: Floats) -> Floats:
+        """The relative half-width of a density, from the learner's standard error."""
+        return np.hypot(self.learner * error, self.laboratories)
+
+    def slope_widths(self, estimate: Estimate, temperature: Floats, pressure: Floats) -> Floats:
+        """The relative half-widths of the compressibility, the expansivity and their ratio."""
+        constants = estimate.mean[:TERMS]
+        widths = np.hypot(np.multiply(self.factors, estimate.error[1:TERMS]), self.floors)
+        _, compressibility, expansivity = with_slopes(constants, temperature, pressure)[1][:, 1:]
+        sensitivities = np.array([compressibility, expansivity, expansivity - compressibility])
+        # Where the equation misses the volume most, it also misses the slopes most.
+        form = 30 * unexplained(constants, temperature, pressure)
+        return np.sqrt(widths**2 @ sensitivities**2 + form**2)
+
+
 def density_width(calibration: Spec, error: Floats) -> Floats:
-    """Relative."""
-    return np.hypot(calibration["learner"] * error, calibration["laboratories"])
+    """`Calibration.density_width`, for a calibration as it is stored."""
+    return Calibration.from_json(calibration).density_width(error)
 
 
 def slope_widths(calibration: Spec, estimate: Estimate, temperature: Floats, pressure: Floats) -> Floats:
-    """The relative half-widths of the compressibility, the expansivity and their ratio."""
-    constants = estimate.mean[:TERMS]
-    widths = np.hypot(np.multiply(calibration["factors"], estimate.error[1:TERMS]), calibration["floors"])
-    _, compressibility, expansivity = with_slopes(constants, temperature, pressure)[1][:, 1:]
-    # The slopes of the form are poorest where the form itself is.
-    form = 30 * unexplained(constants, temperature, pressure)
-    return np.sqrt(widths**2 @ np.array([compressibility, expansivity, expansivity - compressibility]) ** 2 + form**2)
+    """`Calibration.slope_widths`, for a calibration as it is stored."""
+    return Calibration.from_json(calibration).slope_widths(estimate, temperature, pressure)
 
 
 @dataclass(frozen=True)
@@ -71,12 +106,12 @@ def calibrate(cases: Sequence[Case]) -> Spec:
     found = {}
     for kind in KINDS:
         alike = [case for case in cases if case.kind == kind]
-        salts = [case for case in cases if (case.kind == KINDS[0]) == (kind == KINDS[0])]
+        same_class = [case for case in cases if (case.kind == MOLECULAR) == (kind == MOLECULAR)]
         chosen = alike if len(alike) >= MIN_COMPOUNDS else cases
         size, error = np.concatenate([(np.abs(case.deviation), case.error) for case in chosen], axis=1)
         weight = np.concatenate([np.full(len(case.error), len(case.error) ** -0.5) for case in chosen])
         learner, laboratories = _best(size, error, weight, RATIOS)
-        slopes = [_constant(salts, index) or _constant(cases, index) or (4.0, 0.0) for index in range(TERMS - 1)]
+        slopes = [_constant(same_class, index) or _constant(cases, index) or (4.0, 0.0) for index in range(TERMS - 1)]
         factors, floors = map(list, zip(*slopes, strict=True))
         found[kind] = {"learner": learner, "laboratories": laboratories, "factors": factors, "floors": floors}
     return found

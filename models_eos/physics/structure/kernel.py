@@ -76,8 +76,15 @@ class Encoded:
         return len(self.ionic)
 
     def __getitem__(self, rows: np.ndarray) -> "Encoded":
-        by_row = (self.squares, self.tokens, self.sizes, self.descriptors, self.ionic)
-        return Encoded(self.counts[rows], self.levels, *(column[rows] for column in by_row))
+        return Encoded(
+            counts=self.counts[rows],
+            levels=self.levels,
+            squares=self.squares[rows],
+            tokens=self.tokens[rows],
+            sizes=self.sizes[rows],
+            descriptors=self.descriptors[rows],
+            ionic=self.ionic[rows],
+        )
 
     def overlap(self, other: "Encoded") -> Floats:
         """Tanimoto's similarity, from 0 to 1."""
@@ -104,7 +111,7 @@ def smooth(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Amplitudes:
-    """Variances, but for `relevance`. The first axis is molecular, ionic and, for `groups`, shared."""
+    """All but `relevance` are variances. The first axis is molecular, ionic and, for `groups`, shared."""
 
     groups: Floats  # [3, level]
     relevance: Floats  # [2, descriptor]: the inverse square of a length scale

@@ -18,7 +18,7 @@ from models_eos.physics.core.errors import InputError
 from models_eos.physics.core.types import Floats, Spec
 
 from .kernel import Amplitudes, Encoded, Vocabulary
-from .molecule import Molecule, from_parts
+from .molecule import Molecule, class_index, from_parts
 from .process import Process
 from .reduction import SPREAD, TYPICAL
 from .surface import CONSTANTS
@@ -42,10 +42,9 @@ class Estimate:
         """One compound's, with typical slopes in place of any that the training data could not tell."""
         mean, error, slopes = self.mean.copy(), self.error.copy(), slice(1, len(CONSTANTS))
         unknown = np.isnan(mean + error)[slopes]
-        mean[slopes][unknown], error[slopes][unknown] = (
-            TYPICAL[int(ionic), 1:][unknown],
-            SPREAD[int(ionic), 1:][unknown],
-        )
+        kind = class_index(ionic)
+        mean[slopes][unknown] = TYPICAL[kind, slopes][unknown]
+        error[slopes][unknown] = SPREAD[kind, slopes][unknown]
         return Estimate(mean, error)
 
 

@@ -8,25 +8,28 @@ import numpy as np
 from rdkit.Chem import rdMolDescriptors
 
 from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.learning import NEAR_CRITICAL, Measured, Reasoning, Trained, TrainingTask
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.observations import FitStart, Observations
 from models_eos.physics.core.phase_limits import CONSTANTS as PHASE_CONSTANTS
 from models_eos.physics.core.result import Result
 from models_eos.physics.core.smiles import parse
-from models_eos.physics.core.states import States
+from models_eos.physics.core.states import DENSITIES, States
 from models_eos.physics.core.types import Spec
 from models_eos.physics.liquids.volumetric import BLOCK, LiquidModel, Volumetric
 
-from .intervals import TERMS, density_width, kind_of, slope_widths, volume_error
-from .learned import Estimate, Learned, learned_from, shipped_parameters
+from .explanation import reasoning
+from .intervals import TERMS, kind_of, volume_error
+from .learned import Estimate, Learned, shipped_parameters
 from .molecule import Molecule, liquid_smiles, outside_domain, read_molecule
-from .surface import LEAST_CRITICAL_TEMPERATURE, NEAR_CRITICAL, surface
+from .parameters import StructureParameters
+from .surface import LEAST_CRITICAL_TEMPERATURE, surface
 
 UNFAMILIAR = 0.025  # a standard error in the volume above this flags the structure
-VOLATILE = (
-    430.0  # K: few training compounds have a critical temperature below this, and their errors are twice as large
-)
+# Few training compounds have a critical temperature below this, and their errors are twice as large.
+VOLATILE = 430.0  # K
 TROUTON = 10.6  # the entropy of boiling, over R
-DENSITIES = ("mass_density", "molar_density")
+SLOPES = ("isothermal_compressibility", "isobaric_expansivity", "internal_pressure")
 
 
 class Structure(LiquidModel):
@@ -48,7 +51,9 @@ class Structure(LiquidModel):
     parameters: ClassVar = {}
     universal = True
     fittable = False
-    evidence = "structure"
+    learns_from_catalogue = True
+    explains_itself = True
+    evidence = Evidence.STRUCTURE
 
     def __init__(self, spec: Spec) -> None:
         components = [_with_mass(component) for component in spec.get("components") or []]
@@ -69,8 +74,12 @@ class Structure(LiquidModel):
 
     # Nothing is computed until a value is needed, because a request binds every model that might serve it.
     @cached_property
+    def record(self) -> StructureParameters:
+        return StructureParameters.from_json(self.spec)
+
+    @cached_property
     def learned(self) -> Learned:
-        return learned_from(self.spec["learned"])
+        return self.record.learned
 
     @cached_property
     def molecule(self) -> Molecule:
@@ -85,7 +94,7 @@ class Structure(LiquidModel):
 
     @cached_property
     def estimate(self) -> Estimate:
-        found = self.learned.left_out(self.component.get("inchikey", "")) if self.spec.get("left_out") else None
+        found = self.learned.left_out(self.component.get("inchikey", "")) if self.record.left_out else None
         return (found or self.learned.estimate(self.molecule)).completed(self.molecule.ionic)
 
     @property
@@ -95,9 +104,12 @@ class Structure(LiquidModel):
 
     @cached_property
     def calibration(self) -> Spec:
-        if kind_of(self.molecule) not in self.spec.get("calibration", {}):
-            raise InputError("calibration", "The structure parameters lack the calibration of their intervals.")
+        """The calibration for this kind of liquid, as it is stored."""
+        self.record.calibration_for(self.molecule)  # refuses a set that lacks it
         return self.spec["calibration"][kind_of(self.molecule)]
+
+    def explain(self, limit: int) -> Reasoning:
+        return reasoning(self, limit)
 
     def volumetric(self, states: States) -> Volumetric:
         volume, compressibility, expansivity = surface(self.estimate.mean[:TERMS], states.temperature, states.pressure)
@@ -107,7 +119,7 @@ class Structure(LiquidModel):
     def compute(self, states: States, phase: str, result: Result) -> None:
         self._mark_critical(states, result)
         super().compute(states, phase, result)
-        result.remarks.clear()  # they say that the boiling curve is unknown, and here it is estimated
+        result.remarks.clear()  # they call the boiling curve unknown, but this model estimates it below
         if any(self.component.get(name) is None for name in PHASE_CONSTANTS):
             boiling = np.exp(self.estimate.mean[TERMS + 1])
             result.flag(
@@ -119,7 +131,7 @@ class Structure(LiquidModel):
             result.flag(np.ones(len(states), dtype=bool), f"No training compound is much like {self.name}: {reason}.")
         if "name" in self.component and not self.component.get("melting_temperature") and not self.trained_on:
             result.remarks.append(f"The melting point of {self.name} is not known here, so it is assumed to be liquid.")
-        if self.trained_on and not self.spec.get("left_out"):
+        if self.trained_on and not self.record.left_out:
             result.remarks.append(
                 f"Densities of {self.name} were among the training data, so this is no blind prediction."
             )
@@ -130,7 +142,7 @@ class Structure(LiquidModel):
     @property
     def unfamiliar(self) -> str:
         """Why the structure lies outside what was learned. Empty if it does not."""
-        if not self.spec.get("left_out"):
+        if not self.record.left_out:
             known = self.learned.learner.vocabulary.columns
             atoms = [atom for fragment in self.molecule.fragments for atom in fragment.atoms]
             if new := {a.element for a in atoms if ("atom", a.coordination) not in known}:
@@ -149,16 +161,28 @@ class Structure(LiquidModel):
 
     def _fill_intervals(self, states: States, rows: slice, result: Result) -> None:
         t, p = states.temperature[rows], states.pressure[rows]
+        calibration = self.record.calibration_for(self.molecule)
         widths = {}
         if set(result.values) & set(DENSITIES):
-            widths = dict.fromkeys(DENSITIES, density_width(self.calibration, volume_error(self.estimate, t, p)[1]))
+            widths = dict.fromkeys(DENSITIES, calibration.density_width(volume_error(self.estimate, t, p)[1]))
         if set(result.values) - set(DENSITIES):
-            widths |= zip(self.properties[2:], slope_widths(self.calibration, self.estimate, t, p), strict=True)
+            widths |= zip(SLOPES, calibration.slope_widths(self.estimate, t, p), strict=True)
         factor = 2 if self.critical_temperature < VOLATILE else 1
         for name, values in result.values.items():
             result.uncertainty[name][rows] = (
                 factor * widths[name] * (values[rows] + (p if name == "internal_pressure" else 0))
             )
+
+    @classmethod
+    def can_learn_from(cls, liquid: Measured) -> bool:
+        critical = liquid.critical_temperature or np.inf
+        return bool(liquid.trainable.any()) and critical >= LEAST_CRITICAL_TEMPERATURE
+
+    @classmethod
+    def train(cls, task: TrainingTask) -> Trained:
+        from .training import trained_set  # it loads scipy.optimize, which predicting never needs
+
+        return trained_set(task)
 
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:

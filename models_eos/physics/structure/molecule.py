@@ -29,10 +29,8 @@ LEVELS = {
     "element": 1e-1, "atom": 1e-2, "shape": 1e-3, "bond": 1e-3, "group": 3e-3, "shell": 1e-3, "pair": 3e-4,
     "carbon": 1e-3, "wide shell": 1e-5, "ion": 1e-4, "sized atom": 1e-3, "sized shell": 1e-4,
 }  # fmt: skip
-SIZED = (
-    "atom",
-    "shell",
-)  # these come again divided by the root of the size: a group counts for more in a small molecule
+# These levels come again, divided by the root of the size, because a group counts for more in a small molecule.
+SIZED = ("atom", "shell")
 TALLIES = (
     "OH", "NH", "O", "N", "F", "Cl", "Br, I", "S, P, Si", "aromatic", "ring", "unsaturated", "methyl", "methylene",
     "branch", "crowding", "dipolar", "H",
@@ -92,6 +90,11 @@ class Molecule:
     def skeleton(self) -> str:
         """Shared by near-duplicates, which validation must keep in one fold."""
         return ".".join(sorted({fragment.skeleton for fragment in self.fragments}))
+
+
+def class_index(ionic: bool) -> int:
+    """The row of a liquid's class, in the arrays that hold molecular and ionic liquids apart."""
+    return 1 if ionic else 0
 
 
 def liquid_smiles(component: Spec) -> str:
@@ -192,7 +195,7 @@ def _fragment(smiles: str) -> Fragment:
     scale = sum(ATOMIC_VOLUMES[atom.element] for atom in atoms) + hydrogens * ATOMIC_VOLUMES["H"]
     scale -= BOND_VOLUME * (mol.GetNumBonds() + hydrogens)
     tallies = _tallies(atoms)
-    tallies.update(crowding=int((distances == 3).sum()) // 2, acidic=acidic * (charge > 0), H=hydrogens)
+    tallies.update(crowding=int((distances == 3).sum()) // 2, acidic=acidic if charge > 0 else 0, H=hydrogens)
     shares = [(_one_copy(feature), _one_copy(where)) for feature, where in shares]
     return Fragment(smiles, charge, atoms, shares, tallies, scale, skeleton)
 
@@ -266,7 +269,7 @@ def _tallies(atoms: list[Atom]) -> Counter[str]:
     for atom in atoms:
         degree, element = len(atom.neighbours), atom.element
         if element in ("O", "N"):
-            found[element + "H" * bool(atom.hydrogens)] += 1
+            found[f"{element}H" if atom.hydrogens else element] += 1
             found["dipolar"] += degree == 1 and not atom.hydrogens
         elif element != "C":
             found[element if element in ("F", "Cl") else "Br, I" if element in ("Br", "I") else "S, P, Si"] += 1

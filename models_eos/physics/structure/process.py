@@ -6,6 +6,7 @@ from scipy.linalg import blas, cho_solve, cholesky, lapack, solve_triangular
 from models_eos.physics.core.types import Floats
 
 from .kernel import Amplitudes, Encoded
+from .molecule import class_index
 
 
 class Process:
@@ -33,4 +34,4 @@ class Process:
         """What one more of each feature adds to the mean."""
         counts, variances = self.known.counts.T, self.amplitudes.groups[:, self.known.levels]
         own = counts @ (self.weights * (self.known.ionic == ionic))
-        return variances[2] * (counts @ self.weights) + variances[int(ionic)] * own
+        return variances[2] * (counts @ self.weights) + variances[class_index(ionic)] * own

@@ -4,50 +4,23 @@ Each source has an offset of its own, so slopes come from within the sources and
 a paper with thousands of points is still one paper.
 """
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from models_eos.physics.core.types import Floats, Mask
+from models_eos.physics.core.learning import Measured
+from models_eos.physics.core.types import Floats
 
-from .surface import NEAR_CRITICAL, REFERENCE_TEMPERATURE, unexplained, with_slopes
+from .molecule import class_index
+from .surface import REFERENCE_TEMPERATURE, unexplained, with_slopes
 
 # For molecular and ionic liquids: typical constants, their spread, and the spread between laboratories.
 TYPICAL = np.array([[0.0, 0.0, 2.5, 4.5, 6.8], [0.0, -0.5, 0.0, 5.25, 5.8]])
 SPREAD = np.array([[10.0, 0.35, 1.2, 0.6, 1.2], [10.0, 0.2, 1.2, 0.3, 1.2]])
 OFFSETS = (1e-3, 3e-3)
 SOURCE_POINTS = 30  # errors within a source are correlated, so more points than this say no more
-TRAINED_TEMPERATURES = (220.0, 480.0)  # K
-COLUMNS = ("temperature", "pressure", "volume", "source", "weight")
 ITERATIONS = 14
 LARGEST_STEP = np.array([1.0, 0.3, 0.7, 0.5, 1.0])
-
-
-@dataclass(frozen=True)
-class Measured:
-    """The densities of one compound, as molar volumes. `weight` is below 1 for doubtful points."""
-
-    inchikey: str
-    smiles: str
-    temperature: Floats
-    pressure: Floats
-    volume: Floats
-    source: NDArray[np.int64]
-    weight: Floats
-    critical_temperature: float | None = None
-    boiling_temperature: float | None = None
-
-    @property
-    def trainable(self) -> Mask:
-        """The points that the form is meant for."""
-        hottest = min(TRAINED_TEMPERATURES[1], NEAR_CRITICAL * (self.critical_temperature or np.inf))
-        return (self.temperature > TRAINED_TEMPERATURES[0]) & (self.temperature < hottest) & (self.pressure <= 300e6)
-
-    def for_training(self) -> "Measured":
-        columns: dict[str, Any] = {name: getattr(self, name)[self.trainable] for name in COLUMNS}
-        return replace(self, **columns)
 
 
 @dataclass(frozen=True)
@@ -75,7 +48,10 @@ def reduce(data: Measured, ionic: bool) -> Reduced:
     sizes = np.bincount(source)
     base = data.weight * np.minimum(1, SOURCE_POINTS / sizes)[source]
     trust = np.bincount(source, data.weight) / sizes
-    prior, precision, between = TYPICAL[int(ionic)].copy(), SPREAD[int(ionic)] ** -2, OFFSETS[ionic] ** 2
+    kind = class_index(ionic)
+    prior = TYPICAL[kind].copy()
+    precision = SPREAD[kind] ** -2
+    between = OFFSETS[kind] ** 2
     prior[0] = np.median(measured - 1e-3 * (t - REFERENCE_TEMPERATURE)) + np.log(1e6)
     constants, hottest = prior.copy(), max(t.max() - REFERENCE_TEMPERATURE, 1.0)
     offsets = np.zeros(len(sizes))

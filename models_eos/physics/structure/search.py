@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, lapack
@@ -34,6 +35,13 @@ class Targets:
         return (amplitudes.noise[self.encoded.ionic.astype(int)] * self.terms).sum(axis=1)
 
 
+class _Solution(NamedTuple):
+    inverse: Floats  # the lower triangle of the inverse covariance
+    weights: Floats
+    cost: float
+    smooth_parts: list[tuple[Floats, Floats]]  # what `smooth` gives for each class
+
+
 class Evidence:
     """The marginal likelihood of the amplitudes."""
 
@@ -47,8 +55,7 @@ class Evidence:
         self.across = grams[:, self.blocks[1], self.blocks[0]].copy()
         self.inflation = np.ones(len(encoded))
 
-    def _solve(self, amplitudes: Amplitudes) -> tuple[Floats, Floats, float, list[tuple[Floats, Floats]]]:
-        """The lower triangle of the inverse covariance, the weights, the cost, and the smooth parts."""
+    def _solve(self, amplitudes: Amplitudes) -> _Solution:
         targets, size = self.targets, len(self.inflation)
         covariance, parts = np.zeros((size, size), order="F"), []
         covariance[self.blocks[1], self.blocks[0]] = np.tensordot(amplitudes.groups[2], self.across, 1)
@@ -62,7 +69,7 @@ class Evidence:
         root = cholesky(covariance, lower=True, overwrite_a=True, check_finite=False)
         weights = cho_solve((root, True), targets.values, check_finite=False)
         cost = float(targets.values @ weights / 2 + np.log(np.diag(root)).sum())
-        return lapack.dpotri(root, lower=True, overwrite_c=True)[0], weights, cost, parts
+        return _Solution(lapack.dpotri(root, lower=True, overwrite_c=True)[0], weights, cost, parts)
 
     def cost(self, logarithms: Floats) -> tuple[float, Floats]:
         """Minus the log likelihood, and its gradient in the logarithms of the amplitudes."""
@@ -86,10 +93,10 @@ class Evidence:
     def reweight(self, amplitudes: Amplitudes) -> None:
         """Widen the noise of each compound by as much as the others contradict it."""
         for _ in range(3):
-            inverse, weights, _, _ = self._solve(amplitudes)
+            solution = self._solve(amplitudes)
             plain = self.targets.noise(amplitudes)
             noise = plain * self.inflation
-            expected = (noise * weights) ** 2 + noise - noise**2 * np.diag(inverse)
+            expected = (noise * solution.weights) ** 2 + noise - noise**2 * np.diag(solution.inverse)
             freedom = FREEDOM / self.targets.terms[:, 2]
             self.inflation = (freedom + expected / plain) / (freedom + 1)
 

@@ -13,15 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from models_eos.physics.core.learning import REFERENCE_PRESSURE, REFERENCE_TEMPERATURE
 from models_eos.physics.core.types import Floats
 
 CONSTANTS = ("volume", "expansivity", "curvature", "stiffness", "softening")
 """ln(V/(cm3/mol)), ln(alpha/(1/kK)), q, ln(B0/MPa) and gamma."""
-REFERENCE_TEMPERATURE = 298.15  # K
-REFERENCE_PRESSURE = 1e5  # Pa
 TAIT_C = 0.087
 EXPONENT = 2 / 7
-NEAR_CRITICAL = 0.9  # of Tc: the form does not hold above this
 LEAST_CRITICAL_TEMPERATURE = 330.0  # K: below it there is no dense liquid at the reference temperature
 STEP = 1e-5
 

@@ -3,27 +3,48 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.learning import FOLDS, MIN_COMPOUNDS, Measured, Trained, TrainingTask
 from models_eos.physics.core.types import Floats, Spec
 
-from .intervals import KINDS, TERMS, Case, calibrate, density_width, kind_of, volume_error
+from .intervals import MOLECULAR, TERMS, Case, calibrate, density_width, kind_of, volume_error
 from .kernel import Amplitudes, Vocabulary
 from .learned import FORMAT, TARGETS, Estimate, Learner, Table, class_centres
-from .molecule import Molecule, from_parts
+from .molecule import Molecule, class_index, from_parts
 from .process import Process
-from .reduction import SPREAD, TYPICAL, Measured, Reduced, reduce
+from .reduction import SPREAD, TYPICAL, Reduced, reduce
 from .search import Targets, first_guess, learn
 
-FOLDS = 10
-MIN_COMPOUNDS = 30
-# For each of TARGETS: how it varies between compounds and between laboratories, and the steps of the search.
+
+class Search(NamedTuple):
+    """Where the search for one target's amplitudes starts, and how long it runs."""
+
+    variation: float  # between compounds
+    scatter: float  # between laboratories
+    rounds: tuple[int, ...]  # the number of steps in each
+
+
+# In the order of TARGETS.
 SEARCHES = (
-    (0.1, 0.003, (10, 10, 14)), (0.2, 0.03, (6, 8)), (0.7, 0.4, (8, 12)), (0.4, 0.04, (8, 12)), (0.5, 0.4, (8, 12)),
-    (0.2, 0.01, (8, 12)), (0.2, 0.01, (8, 12)),
-)  # fmt: skip
+    Search(0.1, 0.003, (10, 10, 14)),  # volume
+    Search(0.2, 0.03, (6, 8)),  # expansivity
+    Search(0.7, 0.4, (8, 12)),  # curvature
+    Search(0.4, 0.04, (8, 12)),  # stiffness
+    Search(0.5, 0.4, (8, 12)),  # softening
+    Search(0.2, 0.01, (8, 12)),  # critical temperature
+    Search(0.2, 0.01, (8, 12)),  # boiling temperature
+)
+HEADINGS = {
+    "compounds": "compounds",
+    "median_aad": "median AAD / %",
+    "ninth_decile_aad": "90th percentile / %",
+    "within_2_percent": "within 2 % / %",
+    "coverage": "in the 95 % interval / %",
+}
 MIN_EXAMPLES = 5  # with fewer compounds that tell a constant, it is not learned
 RANGE = {"temperature": [253.0, 423.0], "pressure": [0.0, 200e6]}
 
@@ -38,7 +59,7 @@ class Example:
     @classmethod
     def of(cls, data: Measured) -> "Example":
         molecule = from_parts(data.smiles)
-        kind = int(molecule.ionic)
+        kind = class_index(molecule.ionic)
         reduced = reduce(data.for_training(), molecule.ionic)
         slopes = np.array([reduced.estimate(index, TYPICAL[kind], SPREAD[kind]) for index in range(1, TERMS)]).T
         return cls(data, molecule, reduced, np.where(slopes[1] < (SPREAD[kind, 1:] / 2) ** 2, slopes, np.nan))
@@ -108,11 +129,12 @@ def train(data: Sequence[Measured], folds: int = FOLDS, advance: Callable[[], ob
 
     cases = [_case(e, Estimate(mean[row], error[row]), membership[row]) for row, e in enumerate(examples)]
     cases = [case for case in cases if len(case.deviation)]
-    names = [[getattr(example.data, name) for example in examples] for name in ("inchikey", "smiles")]
+    inchikeys = [example.data.inchikey for example in examples]
+    smiles = [example.data.smiles for example in examples]
     learned = {
         "format": FORMAT,
         "amplitudes": {name: [float(f"{x:.4g}") for x in found.vector] for name, found in amplitudes.items()},
-        "compounds": Table(names[0], names[1], values, noise, Estimate(mean, error)).to_csv(),
+        "compounds": Table(inchikeys, smiles, values, noise, Estimate(mean, error)).to_csv(),
     }
     return {
         "model": "structure",
@@ -121,6 +143,27 @@ def train(data: Sequence[Measured], folds: int = FOLDS, advance: Callable[[], ob
         "validation": {"folds": folds, **_validation(cases)},
         "learned": learned,
     }
+
+
+def trained_set(task: TrainingTask) -> Trained:
+    """The parameters, with what they were made from and how they fared in the cross-validation."""
+    parameters = train(task.liquids, task.folds, task.advance)
+    validation = {kind: found for kind, found in parameters["validation"].items() if kind != "folds"}
+    medians = [
+        f"{found['median_aad']:.2f} % for {found['compounds']} {kind} liquids"
+        for kind, found in validation.items()
+        if kind != "all"
+    ]
+    rows = [[kind, *(f"{found[name]:.4g}" for name in HEADINGS)] for kind, found in validation.items()]
+    sources = {source for liquid in task.liquids for source in liquid.source.tolist()}
+    return Trained(
+        parameters=parameters,
+        name="Structure model",
+        citation=f"Trained on the densities of {len(task.liquids):,} liquids from {len(sources):,} sources.",
+        notes=f"In {task.folds}-fold cross-validation on whole compounds, the median AAD is {' and '.join(medians)}. "
+        f"The 95 % interval covers {validation['all']['coverage']:.1f} % of their measurements.",
+        validation_table=[["left out", *HEADINGS.values()], *rows],
+    )
 
 
 def _case(example: Example, estimate: Estimate, fold: int) -> Case:
@@ -141,9 +184,9 @@ def _validation(cases: Sequence[Case]) -> Spec:
     for case in cases:
         size, width = np.abs(case.deviation), density_width(calibrations[case.fold][case.kind], case.error)
         rows.append((100 * size.mean(), 100 * (size <= width).mean(), len(size), 100 * np.median(width)))
-    ionic = np.array([case.kind != KINDS[0] for case in cases])
+    ionic = np.array([case.kind != MOLECULAR for case in cases])
     found = {}
-    for name, chosen in (("molecular", ~ionic), ("ionic", ionic), ("all", ionic | ~ionic)):
+    for name, chosen in (("molecular", ~ionic), ("ionic", ionic), ("all", np.ones_like(ionic))):
         if chosen.any():
             aad, covered, points, width = np.array(rows)[chosen].T
             figures = {

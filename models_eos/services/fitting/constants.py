@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from models_eos.models import ParameterSet
-from models_eos.physics.liquids.mlir_gc import GroupBasis
 
 K_IJ = "kᵢⱼ"
 ALL_DIGITS = 12  # for constants that cancel each other
@@ -50,9 +49,8 @@ def constant_tables(stored: ParameterSet) -> list[ConstantTable]:
 
 
 def group_values(stored: ParameterSet, temperature: float) -> dict[str, tuple[float, float]]:
-    """B_g in (L/mol)^4 and -A_g/B_g in (mol/L)^2, by group code. A negative value has a negative square root."""
-    roots = GroupBasis(stored.parameters["basis"]).group_values(temperature)
-    return {code: (1e12 * s * abs(s), 1e-6 * r * abs(r)) for code, (s, r) in roots.items()}
+    """By group code, the values that the set gives each group. Its model says which values, and in which units."""
+    return stored.model_class.group_values(stored.parameters, temperature)
 
 
 def correlations(stored: ParameterSet) -> list[tuple[str, list[float]]]:

@@ -1,8 +1,9 @@
-"""Training the models that serve all compounds, on the densities in the database."""
+"""Training the models that serve all compounds, on the measurements in the database."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from tqdm import tqdm
@@ -10,17 +11,15 @@ from tqdm import tqdm
 from compounds.arrays import load_points
 from compounds.models import Compound, Dataset
 from models_eos.models import ParameterSet
-from models_eos.physics import MODELS, InputError
+from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics.core.learning import FOLDS, Measured, Trained, TrainingTask
 from models_eos.physics.core.phase_limits import CONSTANTS, estimated_vapor_pressure
+from models_eos.physics.core.states import DENSITIES
 from models_eos.physics.core.types import Spec
 from models_eos.physics.core.validity import ATMOSPHERE
-from models_eos.physics.liquids.mlir_gc import GroupBasis, unlike_basis
-from models_eos.physics.liquids.mlir_groups import cut, is_cyclic
-from models_eos.physics.structure import group_regression as regression
+from models_eos.physics.liquids.mlir_gc_regression import left_out_errors
 from models_eos.physics.structure.molecule import from_parts, liquid_smiles
-from models_eos.physics.structure.reduction import Measured
-from models_eos.physics.structure.surface import LEAST_CRITICAL_TEMPERATURE
-from models_eos.physics.structure.training import FOLDS, MIN_COMPOUNDS, fold_of, train
+from models_eos.physics.structure.training import fold_of
 from models_eos.services.measurements.quality import quality_weights
 from models_eos.services.prediction.systems import describe_component
 
@@ -37,7 +36,7 @@ class Liquid:
 
 def liquid_datasets() -> list[Dataset]:
     found = Dataset.objects.with_details().experimental().filter(component_count=1, point_count__gt=0)
-    return list(found.filter(property__in=["mass_density", "molar_density"], phase__in=LIQUID))
+    return list(found.filter(property__in=DENSITIES, phase__in=LIQUID))
 
 
 def measured_liquids(datasets: Sequence[Dataset]) -> Iterator[Liquid]:
@@ -48,7 +47,7 @@ def measured_liquids(datasets: Sequence[Dataset]) -> Iterator[Liquid]:
     for dataset in datasets:
         compound, part = dataset.compounds[0], points[dataset.pk]
         volume = (compound.molar_mass if dataset.property == "mass_density" else 1) / part.value
-        # The liquid on a saturation line hardly differs from that at 1 atm, where this model holds.
+        # A point with no pressure is on the saturation line, where the liquid hardly differs from that at 1 atm.
         pressure = np.nan_to_num(part.pressure, nan=ATMOSPHERE)
         columns[compound].append(
             (part.temperature, pressure, volume, np.full(len(part), float(dataset.source_id)), trust[dataset.pk])
@@ -57,8 +56,18 @@ def measured_liquids(datasets: Sequence[Dataset]) -> Iterator[Liquid]:
         table = np.concatenate(columns[compound], axis=1)
         t, p, volume, source, weight = table[:, table[0] < (compound.critical_temperature or np.inf)]
         smiles = liquid_smiles({"smiles": compound.smiles, "ions": compound.ions})
-        limits = (compound.critical_temperature, _boiling_temperature(compound))
-        yield Liquid(compound, Measured(compound.inchikey, smiles, t, p, volume, source.astype(int), weight, *limits))
+        data = Measured(
+            inchikey=compound.inchikey,
+            smiles=smiles,
+            temperature=t,
+            pressure=p,
+            volume=volume,
+            source=source.astype(int),
+            weight=weight,
+            critical_temperature=compound.critical_temperature,
+            boiling_temperature=_boiling_temperature(compound),
+        )
+        yield Liquid(compound, data)
 
 
 def _boiling_temperature(compound: Compound) -> float | None:
@@ -69,90 +78,78 @@ def _boiling_temperature(compound: Compound) -> float | None:
     return float(np.interp(ATMOSPHERE, estimated_vapor_pressure(constants, temperature), temperature))
 
 
+def trainable_models() -> dict[str, type[Model]]:
+    """The models that learn from the whole catalogue, by id, in the order of the registry."""
+    return {model.id: model for model in MODELS.values() if model.learns_from_catalogue}
+
+
+def training_data(model: type[Model], liquids: Sequence[Liquid]) -> list[Measured]:
+    """The measurements that the model can learn from, of the compounds that it describes."""
+    return [liquid.data for liquid in liquids if model.can_learn_from(liquid.data) and _describes(model, liquid)]
+
+
+def _describes(model: type[Model], liquid: Liquid) -> bool:
+    try:
+        describe_component(liquid.compound, model)
+    except InputError:
+        return False
+    return True
+
+
+def train_model(
+    model: type[Model], liquids: Sequence[Liquid], folds: int = FOLDS, *, progress: bool = False
+) -> Trained:
+    """A new set for all compounds, cross-validated on whole compounds."""
+    if not 2 <= folds <= 20:
+        raise InputError("folds", "Give 2 to 20 folds.")
+    data = training_data(model, liquids)
+    published_sets = ParameterSet.objects.filter(model=model.id, origin=ParameterSet.Origin.PUBLISHED)
+    published = published_sets.order_by("version").last()
+    with tqdm(None, "Folds", folds + 1, unit="", disable=not progress) as bar:
+        task = TrainingTask(
+            liquids=data,
+            published=published.parameters if published else None,
+            folds=folds,
+            fold_of=partial(_fold_of_smiles, folds=folds),
+            advance=bar.update,
+        )
+        return model.train(task)
+
+
+def _fold_of_smiles(smiles: str, folds: int) -> int:
+    return fold_of(from_parts(smiles), folds)
+
+
+def set_record(trained: Trained) -> SetRecord:
+    """The set in the form that is stored or shipped."""
+    return SetRecord(
+        name=trained.name,
+        origin=ParameterSet.Origin.USER,
+        inchikeys=[],
+        parameters=trained.parameters,
+        citation=trained.citation,
+        notes=trained.notes,
+    )
+
+
+# The functions below are released shorthands for particular models. A new model needs none.
+
+
 def structure_data(liquids: Sequence[Liquid]) -> list[Measured]:
-    """Those within the model's domain."""
-    found = []
-    for liquid in liquids:
-        try:
-            describe_component(liquid.compound, MODELS["structure"])
-        except InputError:
-            continue
-        if liquid.data.trainable.any() and (liquid.data.critical_temperature or np.inf) >= LEAST_CRITICAL_TEMPERATURE:
-            found.append(liquid.data)
-    return found
+    return training_data(MODELS["structure"], liquids)
 
 
 def train_structure(liquids: Sequence[Liquid], folds: int = FOLDS, *, progress: bool = False) -> SetRecord:
-    """A new set for `structure`, not yet stored."""
-    _check_folds(folds)
-    data = structure_data(liquids)
-    with tqdm(None, "Folds", folds + 1, unit="", disable=not progress) as bar:
-        parameters = train(data, folds, bar.update)
-    figures = [
-        f"{found['median_aad']:.2f} % for {found['compounds']} {kind} liquids"
-        for kind in ("molecular", "ionic")
-        if (found := parameters["validation"].get(kind))
-    ]
-    sources = len({source for part in data for source in part.source.tolist()})
-    return SetRecord(
-        name="Structure model",
-        origin=ParameterSet.Origin.USER,
-        inchikeys=[],
-        parameters=parameters,
-        citation=f"Trained on the densities of {len(data):,} liquids from {sources:,} sources.",
-        notes=f"In {folds}-fold cross-validation on whole compounds, the median AAD is {' and '.join(figures)}. "
-        f"The 95 % interval covers {parameters['validation']['all']['coverage']:.1f} % of their measurements.",
-    )
-
-
-def _check_folds(folds: int) -> None:
-    if not 2 <= folds <= 20:
-        raise InputError("folds", "Give 2 to 20 folds.")
+    return set_record(train_model(MODELS["structure"], liquids, folds, progress=progress))
 
 
 def group_data(liquids: Sequence[Liquid]) -> list[Measured]:
-    """The chain molecules with one functional group at most. No one value of CH2 suits both chains and rings."""
-    cuts = ((liquid.data, *cut(liquid.data.smiles)) for liquid in liquids)
-    alike = (data for data, counts, problem in cuts if not problem and not unlike_basis(dict(counts)))
-    return [data for data in alike if len(regression.in_range(data)) and not is_cyclic(data.smiles)]
-
-
-def left_out_group_errors(start: list[Spec], data: Sequence[Measured], folds: int) -> dict[str, float]:
-    """By InChIKey, the AAD of each compound from group values that were regressed without its fold."""
-    membership, found = [fold_of(from_parts(part.smiles), folds) for part in data], {}
-    for fold in sorted(set(membership)):
-        basis = GroupBasis(
-            regression.regress_basis(start, [d for d, f in zip(data, membership, strict=True) if f != fold])
-        )
-        for part in (d for d, f in zip(data, membership, strict=True) if f == fold):
-            size = np.abs(regression.deviations(basis, regression.sample(basis, part)))
-            if np.isfinite(size).any():
-                found[part.inchikey] = round(float(np.nanmean(size)), 3)
-    return found
+    return training_data(MODELS["mlir-gc"], liquids)
 
 
 def train_groups(liquids: Sequence[Liquid], folds: int = FOLDS) -> SetRecord:
-    """A regressed set for `mlir-gc`, not yet stored."""
-    _check_folds(folds)
-    data = group_data(liquids)
-    if len(data) < MIN_COMPOUNDS:
-        raise InputError("datasets", f"The regression needs {MIN_COMPOUNDS} liquids with its groups; got {len(data)}.")
-    published = ParameterSet.objects.filter(model="mlir-gc", origin=ParameterSet.Origin.PUBLISHED).latest("version")
-    start = regression.extended_basis(published.parameters["basis"])
-    errors = left_out_group_errors(start, data, folds)
-    aad = list(errors.values())
-    parameters = {
-        "basis": regression.regress_basis(start, data),
-        "acyclic": True,
-        "range": published.parameters["range"],
-    }
-    return SetRecord(
-        name="MLIR group contributions, regressed",
-        origin=ParameterSet.Origin.USER,
-        inchikeys=[],
-        parameters={"model": "mlir-gc", **parameters, "validation": {"folds": folds, "left_out_aad": errors}},
-        citation=f"Regressed on the densities of {len(data)} acyclic liquids.",
-        notes="It adds >CH−, >C<, >CNH₂, >NH and >N−. The basis compounds only carry the group values: their constants "
-        f"suit all the liquids, and are not fits to these ones. In {folds}-fold cross-validation on whole compounds, "
-        f"the median AAD is {np.median(aad):.2f} % and the mean {np.mean(aad):.2f} %.",
-    )
+    return set_record(train_model(MODELS["mlir-gc"], liquids, folds))
+
+
+def left_out_group_errors(start: list[Spec], data: Sequence[Measured], folds: int) -> dict[str, float]:
+    return left_out_errors(start, data, partial(_fold_of_smiles, folds=folds))

@@ -1,17 +1,17 @@
 """A prediction from structure, with what it rests on."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
 from django.db.models import Count, Sum
 
 from compounds.models import Compound, Dataset
 from models_eos.models import ParameterSet
-from models_eos.physics.structure import Structure
-from models_eos.physics.structure.explanation import Contribution, contributions, most_similar
-from models_eos.physics.structure.surface import REFERENCE_PRESSURE, REFERENCE_TEMPERATURE
+from models_eos.physics import MODELS, InputError
+from models_eos.physics.core.learning import REFERENCE_PRESSURE, REFERENCE_TEMPERATURE, Contribution, Reasoning
 
-from .selection import Selector
+from .selection import PreparedModel, Selector
 from .systems import resolve_components
 
 SIMILAR = 6
@@ -44,24 +44,64 @@ class Explanation:
     pressure = REFERENCE_PRESSURE
 
 
+class DataCount(NamedTuple):
+    sources: int = 0
+    points: int = 0
+
+
 def explain(component: str | Compound) -> Explanation:
     [compound] = resolve_components([component], "compound")
-    model = (bound := Selector([[compound]]).bind(Structure, [compound])).model
-    assert isinstance(model, Structure)
-    likest = dict(most_similar(model, SIMILAR + 1))
-    likest.pop(compound.inchikey, None)
-    stored = Compound.objects.in_bulk(likest, field_name="inchikey")
-    densities = Dataset.objects.experimental().filter(
-        components__compound__in=stored.values(), component_count=1, property__in=["mass_density", "molar_density"]
+    prepared = _explaining_model(compound)
+    reasoning = prepared.model.explain(SIMILAR + 1)  # one more, because a training compound finds itself
+    return Explanation(
+        compound=compound,
+        parameter_set=prepared.parameter_set,
+        trained_on=prepared.model.trained_on,
+        volume=reasoning.volume,
+        contributions=reasoning.contributions,
+        similar=_neighbours(compound, reasoning)[:SIMILAR],
     )
-    totals = densities.values_list("components__compound").annotate(Count("source", distinct=True), Sum("point_count"))
-    counts = {pk: rest for pk, *rest in totals.order_by()}
-    learned, similar = model.learned, []
-    for key in [key for key in likest if key in stored][:SIMILAR]:
-        row = learned.rows[key]
-        volume = learned.table.values[row, 0] * learned.learner.scales[row]
-        missed = 100 * (volume / np.exp(learned.table.left_out.mean[row, 0]) - 1)
-        density = 1e6 * stored[key].molar_mass / volume
-        similar.append(Neighbour(stored[key], likest[key], density, missed, *counts.get(stored[key].pk, (0, 0))))
-    volume = float(np.exp(model.estimate.mean[0]))
-    return Explanation(compound, bound.parameter_set, model.trained_on, volume, contributions(model), similar)
+
+
+def _explaining_model(compound: Compound) -> PreparedModel:
+    """The first registered model that explains itself and can describe the compound."""
+    selector = Selector([[compound]])
+    refusals = []
+    for model in MODELS.values():
+        if model.explains_itself:
+            try:
+                return selector.bind(model, [compound])
+            except InputError as error:
+                refusals.append(error)
+    raise refusals[0] if refusals else InputError("model", "No model explains its predictions.")
+
+
+def _neighbours(compound: Compound, reasoning: Reasoning) -> list[Neighbour]:
+    """The other similar compounds that the catalogue holds."""
+    others = [similar for similar in reasoning.similar if similar.inchikey != compound.inchikey]
+    stored = Compound.objects.in_bulk([similar.inchikey for similar in others], field_name="inchikey")
+    counts = _data_counts(stored.values(), reasoning.learned_from)
+    neighbours = []
+    for similar in others:
+        if other := stored.get(similar.inchikey):
+            count = counts.get(other.pk, DataCount())
+            neighbours.append(
+                Neighbour(
+                    compound=other,
+                    similarity=similar.similarity,
+                    density=1e6 * other.molar_mass / similar.volume,
+                    left_out_deviation=similar.left_out_deviation,
+                    sources=count.sources,
+                    points=count.points,
+                )
+            )
+    return neighbours
+
+
+def _data_counts(compounds: Iterable[Compound], properties: Sequence[str]) -> dict[int, DataCount]:
+    """By compound id, how much was measured of these properties on the pure compound."""
+    datasets = Dataset.objects.experimental().filter(
+        components__compound__in=compounds, component_count=1, property__in=properties
+    )
+    totals = datasets.values_list("components__compound").annotate(Count("source", distinct=True), Sum("point_count"))
+    return {pk: DataCount(sources, points) for pk, sources, points in totals.order_by()}

@@ -9,23 +9,35 @@ which for an equation of state is exactly the published HE at p less that at p0.
 p0 from elsewhere: measured enthalpies if there are any, or else PC-SAFT.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from models_eos.physics.core.errors import InputError
 from models_eos.physics.core.result import OK, Result
 from models_eos.physics.core.states import States
+from models_eos.physics.core.types import Floats
 from models_eos.physics.helmholtz.pcsaft import PcSaft
 from models_eos.physics.regression.intervals import COVERAGE_FACTOR, Uncertain
 
 from ..redlich_kister import RedlichKister
+from .parameters import PRESSURE_INTEGRAL, PUBLISHED, ROUTES, MgmaParameters, route_for
 
-if TYPE_CHECKING:
-    from .model import Mgma
+__all__ = [
+    "CROSSING_GRID",
+    "PCSAFT_ERROR",
+    "PRESSURE_INTEGRAL",
+    "PUBLISHED",
+    "ROUTES",
+    "Crossing",
+    "crossings",
+    "default_route",
+    "enthalpy",
+    "over_pure",
+]
 
-PUBLISHED, PRESSURE_INTEGRAL = ROUTES = ("published", "pressure-integral")
 # J/mol: PC-SAFT with no k_ij is within this of 95 % of measured equimolar enthalpies (benchmarks/mixtures.py).
 PCSAFT_ERROR = 1900.0
 CROSSING_GRID = np.linspace(0.005, 0.995, 199)
@@ -41,46 +53,76 @@ class Crossing:
     reliable: bool  # on both sides, the isotherms part by more than the uncertainty of their difference
 
 
-def default_route(model: "Mgma") -> str:
-    return PRESSURE_INTEGRAL if model.spec.get("enthalpy_base") else PUBLISHED
+class Mixture(Protocol):
+    """What the excess properties need of the model. `Mgma` is one."""
+
+    @property
+    def record(self) -> MgmaParameters: ...
+
+    @property
+    def borrowed(self) -> Sequence["Mixture | None"]: ...
+
+    @property
+    def first(self) -> int: ...
+
+    def first_fraction(self, states: States) -> Floats: ...
+
+    def lowest_pressure(self, temperature: Floats) -> Floats: ...
+
+    def check_pure(self, states: States, result: Result) -> None: ...
 
 
-def over_pure(model: "Mgma", states: States) -> tuple[Uncertain, Uncertain]:
+def default_route(model: Mixture) -> str:
+    return route_for(model.record.enthalpy_base)
+
+
+def over_pure(model: Mixture, states: States) -> tuple[Uncertain, Uncertain]:
     """VE, and HE by the published route."""
-    t, p = states.temperature, states.pressure
-    point = model.surface.solve(t, p, model.first_fraction(states))
-    volume, energy = model.surface.volume(point, "own"), model.surface.residual_energy(point, "own")
+    t, p, surface = states.temperature, states.pressure, model.record.surface
+    point = surface.solve(t, p, model.first_fraction(states))
+    volume, energy = surface.volume(point, "own"), surface.residual_energy(point, "own")
     # What the form misses at a whole composition is not in the covariance. It is taken to be a parabola in x, whose
     # middle stands about three times its RMS from its ends.
-    misfit = volume.value * model.spec["surface"].get("misfit", 0.0) / 100
+    misfit = volume.value * model.record.misfit / 100
     volume = replace(volume, independent=volume.independent + (12 * states.mole_fractions.prod(axis=1) * misfit) ** 2)
     for index, fraction in enumerate(states.mole_fractions.T):
-        borrowed = model.borrowed[index]
-        surface, source = (borrowed.surface, f"pure {index}") if borrowed else (model.surface, "own")
-        point = surface.solve(t, p, np.full(len(t), float(bool(borrowed) or index == model.first)))
-        pure = surface.volume(point, source)
-        if borrowed:  # other data, so their misfit does not cancel against the mixture's
-            offset = pure.value * borrowed.spec["surface"].get("scatter", np.nan) / (100 * COVERAGE_FACTOR)
-            pure = replace(pure, independent=pure.independent + offset**2)
-        volume, energy = volume - pure.times(fraction), energy - surface.residual_energy(point, source).times(fraction)
-    mixed = 1.0 * (states.mole_fractions.max(axis=1) < 1)
-    return volume.times(mixed), (energy + volume.times(p)).times(mixed)
+        pure_volume, pure_energy = _pure_liquid(model, index, t, p)
+        volume = volume - pure_volume.times(fraction)
+        energy = energy - pure_energy.times(fraction)
+    mixed = states.mole_fractions.max(axis=1) < 1
+    return volume.only_where(mixed), (energy + volume.times(p)).only_where(mixed)
 
 
-def enthalpy(model: "Mgma", states: States, route: str, result: Result) -> Uncertain:
+def _pure_liquid(model: Mixture, index: int, t: Floats, p: Floats) -> tuple[Uncertain, Uncertain]:
+    """The volume and the residual energy of one component alone."""
+    borrowed = model.borrowed[index]
+    if not borrowed:
+        surface = model.record.surface
+        point = surface.solve(t, p, np.full(len(t), 1.0 if index == model.first else 0.0))
+        return surface.volume(point, "own"), surface.residual_energy(point, "own")
+    surface, source = borrowed.record.surface, f"pure {index}"
+    point = surface.solve(t, p, np.ones(len(t)))
+    volume = surface.volume(point, source)
+    # This set was fitted to other data, so its scatter does not cancel against the mixture's.
+    offset = volume.value * borrowed.record.scatter / (100 * COVERAGE_FACTOR)
+    return replace(volume, independent=volume.independent + offset**2), surface.residual_energy(point, source)
+
+
+def enthalpy(model: Mixture, states: States, route: str, result: Result) -> Uncertain:
     """HE. What must be said about it goes into `result`."""
-    (volume, published), mixed = over_pure(model, states), states.mole_fractions.max(axis=1) < 1
+    volume, published = over_pure(model, states)
+    mixed = states.mole_fractions.max(axis=1) < 1
     if route == PUBLISHED:
         reason = "By the published route, which integrates from zero density, where the fit has no data."
         result.flag(mixed, f"{reason} The true error can be far larger than the stated uncertainty.")
         return published
-    if not (spec := model.spec.get("enthalpy_base")):
+    if not (spec := model.record.enthalpy_base):
         raise InputError(
             "route", "The pressure integral needs measured excess enthalpies, or pcsaft for both compounds."
         )
     if spec["model"] == RedlichKister.id:
         measured = RedlichKister(spec)
-        start = replace(states, pressure=np.full(len(states), measured.series["excess_enthalpy"]["pressure"]))
+        start = replace(states, pressure=np.full(len(states), measured.record.series["excess_enthalpy"].form.pressure))
         base, source = measured.excess("excess_enthalpy", start), "a Redlich-Kister fit to measured enthalpies"
         result.flag(*measured.outside("excess_enthalpy", start))
     else:
@@ -96,12 +138,12 @@ def enthalpy(model: "Mgma", states: States, route: str, result: Result) -> Uncer
     )
     # A misfit in volume is nearly the same at both pressures, so it enters with their difference.
     change = published - over_pure(model, start)[1]
-    return base.times(1.0 * mixed) + replace(
+    return base.only_where(mixed) + replace(
         change, independent=volume.independent * (states.pressure - start.pressure) ** 2
     )
 
 
-def crossings(model: "Mgma", temperatures: tuple[float, float], pressure: float, route: str) -> list[Crossing]:
+def crossings(model: Mixture, temperatures: tuple[float, float], pressure: float, route: str) -> list[Crossing]:
     x = np.column_stack([CROSSING_GRID, 1 - CROSSING_GRID])
     curves, usable = [], np.ones(len(x), dtype=bool)
     for t in temperatures:

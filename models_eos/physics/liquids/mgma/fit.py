@@ -43,7 +43,11 @@ def choose_shape(t: Floats, p: Floats, x: Floats, without: Collection[str] = ())
         raise InputError("datasets", f"mgma needs densities that span {MIN_PRESSURE_SPAN / 1e6:g} MPa or more.")
     groups = [compositions(x), isotherms(t), isotherms(p, 0.02 * np.ptp(p))]
     bases = [legvander(_levels(v, g), most - 1) for v, g, most in zip((x, t, p), groups, FULL, strict=True)]
-    limits = (FULL[0], FULL[1] - ("ln_t" in without), FULL[2] - ("A" in without))
+    limits = list(FULL)
+    if "ln_t" in without:
+        limits[1] -= 1
+    if "A" in without:
+        limits[2] -= 1
     choices = [range(min(len(g), 2), min(len(g), most) + 1) for g, most in zip(groups, limits, strict=True)]
     for shape in sorted(product(*choices), key=lambda shape: (np.prod(shape), shape[::-1]), reverse=True):
         plan = np.einsum("ni,nj,nk->nijk", *(b[:, :n] for b, n in zip(bases, shape, strict=True))).reshape(len(t), -1)
@@ -55,13 +59,20 @@ def choose_shape(t: Floats, p: Floats, x: Floats, without: Collection[str] = ())
 
 
 def _notes(shape: tuple[int, ...], mixture: bool, x: Floats) -> list[str]:
-    full = 36 if shape[0] > 1 else 9
-    notes = [f"For one composition, x = {x.mean():.4f}."] if mixture and shape[0] == 1 else []
-    reasons = [
-        *[f"A, B and C are {('linear', 'quadratic')[shape[0] % 2]} in x"] * (1 < shape[0] < 4),
-        *[("nothing depends on T", "there is no term in ln T")[shape[1] > 1]] * (shape[1] < 3),
-        *["A is zero"] * (shape[2] < 3),
-    ]
+    x_terms, t_terms, density_terms = shape
+    full = 36 if x_terms > 1 else 9
+    notes = [f"For one composition, x = {x.mean():.4f}."] if mixture and x_terms == 1 else []
+    reasons = []
+    if x_terms == 2:
+        reasons.append("A, B and C are linear in x")
+    elif x_terms == 3:
+        reasons.append("A, B and C are quadratic in x")
+    if t_terms == 1:
+        reasons.append("nothing depends on T")
+    elif t_terms == 2:
+        reasons.append("there is no term in ln T")
+    if density_terms < 3:
+        reasons.append("A is zero")
     if reasons:
         notes.append(f"Only {np.prod(shape)} of the {full} constants are fitted, so {', and '.join(reasons)}.")
     return notes

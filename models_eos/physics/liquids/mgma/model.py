@@ -26,6 +26,7 @@ from ..volumetric import Volumetric
 from . import excess
 from .fit import fit_densities
 from .gaps import SAME_COMPOSITION
+from .parameters import MgmaParameters
 from .surface import MIXING, NAMES, Surface
 
 NEEDS_TEMPERATURES = ("isobaric_expansivity", "internal_pressure", *CALORIC, *EXCESS[1:])
@@ -48,12 +49,11 @@ class Mgma(PairSet, CaloricLiquid):
     draws_for = EXCESS[1:]
 
     def __init__(self, spec: Spec) -> None:
-        self.surface = Surface(spec.get("surface") or {}, spec.get("covariance"))
-        self.borrowed = [pure and Mgma(pure) for pure in spec.get("pure", [None, None])]
+        self.record = MgmaParameters.from_json(spec)
+        self.surface = self.record.surface
+        self.route = self.record.route
+        self.borrowed = [Mgma(pure) if pure else None for pure in self.record.pure_sets]
         super().__init__(spec)
-        self.route = spec.get("enthalpy_route") or excess.default_route(self)
-        if self.route not in excess.ROUTES:
-            raise InputError("route", f"The routes to the enthalpy are {' and '.join(excess.ROUTES)}.")
 
     @classmethod
     def check_size(cls, components: int) -> None:
@@ -66,9 +66,10 @@ class Mgma(PairSet, CaloricLiquid):
         spec = cls.in_order(cls.id, components, find)
         if len(components) == 1:
             return spec
+        pure_ranges = MgmaParameters.from_json(spec).pure_ranges
         spec["pure"] = [None, None]
         for index, component in enumerate(components):
-            if not spec.get("pure_ranges", [None, None])[index != spec["first"]] or _one_composition(spec):
+            if not pure_ranges[index]:
                 with suppress(InputError):
                     spec["pure"][index] = cls.in_order(cls.id, [component], find)
         with suppress(InputError):
@@ -86,10 +87,15 @@ class Mgma(PairSet, CaloricLiquid):
 
     def own_range(self, index: int) -> Spec | None:
         """Where the set's own data cover this component alone."""
-        return None if _one_composition(self.spec) else self.spec.get("pure_ranges", [None, None])[index != self.first]
+        return self.record.pure_ranges[index]
+
+    def _pure_range(self, index: int) -> Spec | None:
+        """Where this component alone has data: in its borrowed set, or else in this one."""
+        pure = self.borrowed[index]
+        return pure.record.range if pure else self.own_range(index)
 
     def refusal(self, name: str) -> str:
-        if name in NEEDS_TEMPERATURES and self.surface.theta.shape[1] == 1:
+        if name in NEEDS_TEMPERATURES and self.surface.one_temperature:
             return f"This {self.id} set was fitted at one temperature, so it cannot give {name}."
         if name in EXCESS and len(self.components) == 1:
             return f"{name} is a property of a mixture: give two compounds."
@@ -118,25 +124,23 @@ class Mgma(PairSet, CaloricLiquid):
 
     def partial_molar_volumes(self, states: States) -> Floats:
         """A row for each of the two components, in m3/mol."""
-        if len(self.components) == 1 or _one_composition(self.spec):
+        if len(self.components) == 1 or self.surface.one_composition:
             raise InputError("model", "Partial molar volumes need a set that was fitted to several compositions.")
         x = self.first_fraction(states)
         point = self.surface.solve(states.temperature, states.pressure, x)
         volume, slope = 1 / (self.surface.rho0 * point.r), self.surface.volume_slope(point)
-        return np.array([volume + (1 - x) * slope, volume - x * slope])[:: -1 if self.first else 1]
+        in_stored_order = np.array([volume + (1 - x) * slope, volume - x * slope])
+        return in_stored_order[::-1] if self.first else in_stored_order
 
     def lowest_pressure(self, temperature: Floats) -> Floats:
-        """At which the mixture and both pure liquids have data."""
-        ranges = [
-            self.spec.get("range"),
-            *(p.spec.get("range") if p else self.own_range(n) for n, p in enumerate(self.borrowed)),
-        ]
+        """The lowest at which the mixture and both pure liquids have data."""
+        ranges = [self.record.range, self._pure_range(0), self._pure_range(1)]
         floors = [Validity(entry).lowest_pressure(temperature) for entry in ranges if entry]
         return np.max([np.full(len(temperature), REFERENCE_PRESSURE), *floors], axis=0)
 
     def compute(self, states: States, phase: str, result: Result) -> None:
-        if len(self.components) == 2 and (measured := self.spec.get("compositions")):
-            self._check_composition(np.array(measured), states, result)
+        if len(self.components) == 2 and self.record.compositions:
+            self._check_composition(np.array(self.record.compositions), states, result)
         super().compute(states, phase, result)
         if result.values.keys() & EXCESS:
             self._excess(states, result)
@@ -148,11 +152,11 @@ class Mgma(PairSet, CaloricLiquid):
         distance = np.minimum(np.abs(x - high), np.abs(x - low))
         own = ~self._borrowed_states(states)
         name = self.components[self.first].get("name", "the first component")
-        if _one_composition(self.spec):
+        if self.surface.one_composition:
             reason = f"This set is for one composition: a mole fraction of {name} of {measured[0]:g}."
             result.fail(own & (distance > SAME_COMPOSITION), reason)
             return
-        between = (low < x) & (x < high) & np.array([False, *self.spec["trusted_gaps"]])[above]
+        between = (low < x) & (x < high) & np.array([False, *self.record.trusted_gaps])[above]
         listed = (
             ", ".join(f"{value:g}" for value in measured)
             if len(measured) < 7
@@ -175,7 +179,7 @@ class Mgma(PairSet, CaloricLiquid):
         mixed = states.mole_fractions.max(axis=1) < 1
         for index, pure in enumerate(self.borrowed):
             name = self.components[index].get("name", f"component {index + 1}")
-            if entry := (pure.spec.get("range") if pure else self.own_range(index)):
+            if entry := self._pure_range(index):
                 outside = mixed & Validity(entry).outside(states.temperature, states.pressure)
                 reason = f"There are no densities of pure {name} at this temperature and pressure"
                 if pure:
@@ -201,7 +205,7 @@ class Mgma(PairSet, CaloricLiquid):
                 )
 
     def flag_range(self, states: States, result: Result) -> None:
-        """And then, with the status known, the uncertainty of the densities."""
+        """It also sets the uncertainty of the densities, which only states within the range get."""
         borrowed = self._borrowed_states(states)
         if self.validity:
             result.flag(~borrowed & self.validity.outside(states.temperature, states.pressure), self.validity.reason)
@@ -213,9 +217,7 @@ class Mgma(PairSet, CaloricLiquid):
             volume = self.surface.volume(
                 self.surface.solve(states.temperature, states.pressure, self.first_fraction(states)), ""
             )
-            width = relative_half_width(
-                self.spec["surface"]["scatter"], volume.half_width / (COVERAGE_FACTOR * volume.value)
-            )
+            width = relative_half_width(self.record.scatter, volume.half_width / (COVERAGE_FACTOR * volume.value))
             for name in densities:
                 result.uncertainty[name] = np.where(
                     (result.codes == OK) & ~borrowed, width / 100 * result.values[name], np.nan
@@ -273,10 +275,6 @@ class Mgma(PairSet, CaloricLiquid):
         found = regress_from(cls, data, cls.fit_start(data, current, fixed), loss, loss_scale)
         surface = found.spec["surface"] | {"scatter": found.scatter}
         return replace(found, spec=found.spec | {"surface": surface, "constants": Surface(surface).published()})
-
-
-def _one_composition(spec: Spec) -> bool:
-    return len(spec["surface"]["coefficients"]) == 1
 
 
 def _alone(states: States) -> States:

@@ -60,6 +60,14 @@ class Surface:
             raise InputError("surface", "mgma needs a centre, volumes, and up to 4 by 3 by 3 coefficients.")
         self.covariance = covariance
 
+    @property
+    def one_composition(self) -> bool:
+        return self.theta.shape[0] == 1
+
+    @property
+    def one_temperature(self) -> bool:
+        return self.theta.shape[1] == 1
+
     def _factors(self, t: Floats, x: Floats, by_t: int = 0, by_x: int = 0) -> Floats:
         """(x - x0)^i f_j(T) in rows. With `by_t` = n, T^n times the nth derivative; with `by_x`, that in x."""
         size, levels, _ = self.theta.shape

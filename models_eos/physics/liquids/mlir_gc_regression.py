@@ -3,18 +3,18 @@
 The values are still stored as basis compounds, whose constants are now whatever suits all the data.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
+from models_eos.physics.core.errors import InputError
+from models_eos.physics.core.learning import MIN_COMPOUNDS, Measured, Trained, TrainingTask
 from models_eos.physics.core.types import Floats, Spec
-from models_eos.physics.liquids.mlir import CONSTANTS
-from models_eos.physics.liquids.mlir_gc import GroupBasis, pooled_volumetric
-from models_eos.physics.liquids.mlir_groups import cut
 
-from .reduction import Measured
+from .mlir import CONSTANTS, MlirConstants
+from .mlir_basis import GroupBasis, pooled_volumetric
+from .mlir_groups import cut
 
 # For each new group: a basis compound, its SMILES, and the published one that lends it a first guess.
 FURTHER_BASIS = (
@@ -90,6 +90,8 @@ def _softened(residuals: Floats) -> Floats:
 
 def regress_basis(start: Sequence[Spec], data: Sequence[Measured]) -> list[Spec]:
     """The unknowns are the changes in ln Bm and ln(-Am/Bm) of each basis compound, at the two ends of the range."""
+    from scipy.optimize import least_squares  # slow to load, and predicting never needs it
+
     basis = GroupBasis(list(start))
     parts = [sample(basis, part, POINTS) for part in data]
     points = Sample(*map(np.concatenate, zip(*parts, strict=True)))
@@ -104,7 +106,7 @@ def regress_basis(start: Sequence[Spec], data: Sequence[Measured]) -> list[Spec]
         return np.linalg.solve(ends, (first * np.exp(change))[..., None]).reshape(-1, 4)
 
     def residuals(unknowns: Floats) -> Floats:
-        basis.constants = constants(unknowns).tolist()
+        basis.constants = [MlirConstants(*row) for row in constants(unknowns).tolist()]
         found = np.nan_to_num(deviations(basis, points), nan=30.0) / LOSS_SCALE
         levels = np.bincount(owner, points.weight * found).astype(float)
         shapes = np.sqrt(points.weight) * _softened(SHAPE_WEIGHT * (found - levels[owner]))
@@ -115,3 +117,53 @@ def regress_basis(start: Sequence[Spec], data: Sequence[Measured]) -> list[Spec]
         entry | dict(zip(CONSTANTS, row, strict=True))
         for entry, row in zip(start, constants(best).tolist(), strict=True)
     ]
+
+
+def left_out_errors(
+    start: Sequence[Spec],
+    data: Sequence[Measured],
+    fold_of: Callable[[str], int],
+    advance: Callable[[], object] = lambda: None,
+) -> dict[str, float]:
+    """By InChIKey, the AAD of each compound from group values that were regressed without its fold."""
+    folds = {part.smiles: fold_of(part.smiles) for part in data}
+    errors = {}
+    for fold in sorted(set(folds.values())):
+        held_out = [part for part in data if folds[part.smiles] == fold]
+        rest = [part for part in data if folds[part.smiles] != fold]
+        basis = GroupBasis(regress_basis(start, rest))
+        for part in held_out:
+            size = np.abs(deviations(basis, sample(basis, part)))
+            if np.isfinite(size).any():
+                errors[part.inchikey] = round(float(np.nanmean(size)), 3)
+        advance()
+    return errors
+
+
+def trained_set(task: TrainingTask) -> Trained:
+    """The regressed set, which starts from the published one and leaves that as the default."""
+    data = task.liquids
+    if len(data) < MIN_COMPOUNDS:
+        raise InputError("datasets", f"The regression needs {MIN_COMPOUNDS} liquids with its groups; got {len(data)}.")
+    if task.published is None:
+        raise InputError("model", "mlir-gc is regressed from its published set, and none is loaded.")
+    start = extended_basis(task.published["basis"])
+    errors = left_out_errors(start, data, task.fold_of, task.advance)
+    basis = regress_basis(start, data)
+    task.advance()
+    aad = list(errors.values())
+    return Trained(
+        parameters={
+            "model": "mlir-gc",
+            "basis": basis,
+            "acyclic": True,
+            "range": task.published["range"],
+            "validation": {"folds": task.folds, "left_out_aad": errors},
+        },
+        name="MLIR group contributions, regressed",
+        citation=f"Regressed on the densities of {len(data)} acyclic liquids.",
+        notes="It adds >CH−, >C<, >CNH₂, >NH and >N−. The basis compounds only carry the group values: their constants "
+        f"suit all the liquids, and are not fits to these ones. In {task.folds}-fold cross-validation on whole "
+        f"compounds, the median AAD is {np.median(aad):.2f} % and the mean {np.mean(aad):.2f} %.",
+        becomes_default=False,
+    )
