@@ -227,7 +227,7 @@ class PointAdmin(TrackedAdmin):
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> tuple[list[str], dict[str, int], set, list[str]]:
         rows = list(objs)
-        # One point of each dataset tells whether a fit protects them all.
+        # A fit protects all the points of a dataset or none, so checking one point of each is enough.
         _, _, needed, protected = super().get_deleted_objects({row.dataset_id: row for row in rows}.values(), request)
         return [str(row) for row in rows[:100]], {"points": len(rows)}, needed, protected
 

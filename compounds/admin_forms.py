@@ -46,7 +46,9 @@ class PointForm(forms.ModelForm):
         dataset = data.get("dataset") or getattr(self.instance, "dataset", None)
         value, uncertainty = data.pop("value", ""), data.pop("uncertainty", "")
         if dataset is None:
-            return data | {"value": 1.0}  # it cannot be read with no property, and the dataset's error says enough
+            # Without a dataset the value cannot be read. A placeholder avoids a second error beside the one about the
+            # dataset.
+            return data | {"value": 1.0}
         self.instance.dataset = dataset
         try:
             data["uncertainty"] = parse_quantity(dataset.quantity, uncertainty) if uncertainty else None
@@ -78,9 +80,11 @@ class PastePointsForm(forms.Form):
         super().__init__(data, initial={"value_unit": dataset.quantity.display_unit})
         self.dataset = dataset
         self.points: list[Point] = []
-        self.has_pressure = dataset.property != "vapor_pressure"
+        value_is_the_pressure = dataset.quantity.ignores_pressure and dataset.quantity.unit == PRESSURE.unit
+        self.has_pressure = not value_is_the_pressure
         fractions = [f"x({c.name})" for c in dataset.compounds[:-1]] if dataset.has_composition else []
-        self.columns = ["T", *(["p"] if self.has_pressure else []), *fractions, dataset.quantity.label.lower()]
+        state = ["T", "p"] if self.has_pressure else ["T"]
+        self.columns = [*state, *fractions, dataset.quantity.label.lower()]
         if not self.has_pressure:
             del self.fields["pressure_unit"]
         self.fields["rows"].help_text = (
@@ -124,7 +128,8 @@ class PastePointsForm(forms.Form):
         )
         if self.has_pressure:
             point.pressure = unit_of(PRESSURE, data["pressure_unit"]).to_si(numbers[1])
-        point.mole_fractions = numbers[1 + self.has_pressure : size - 1] or None
+        first_fraction = 2 if self.has_pressure else 1
+        point.mole_fractions = numbers[first_fraction : size - 1] or None
         point.enter(numbers[size - 1], data["value_unit"])
         if len(numbers) > size:
             point.uncertainty = numbers[size] * unit_of(self.dataset.quantity, data["value_unit"]).scale

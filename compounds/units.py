@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pint import UnitRegistry
 
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
-# Names with one-digit powers, and nothing else: Pint would evaluate any arithmetic, however large.
+# Only unit names with one-digit powers are accepted, because Pint would evaluate any arithmetic, however large.
 _FACTOR = r"[A-Za-zμ_%]++(?:\*\*-?\d)?+"
 _UNIT = re.compile(rf"(?:1|{_FACTOR}|(?=/))(?:[ */(]++{_FACTOR}\)?)*")
 _TEMPERATURES = {"c": "degC", "degc": "degC", "f": "degF", "degf": "degF", "k": "K", "r": "degR", "degr": "degR"}

@@ -16,7 +16,7 @@ from django.db import models
 Row = TypeVar("Row", bound=models.Model)
 CURATE = "compounds.change_dataset"  # to grade data, to publish them, and so to see them all
 
-# A function, because the API learns who is asking only after the request has begun.
+# The viewer is held as a function, because the API learns who is asking only after the request has begun.
 _viewer: ContextVar[Callable[[], Any]] = ContextVar("viewer", default=lambda: None)
 
 
@@ -53,7 +53,8 @@ def new_owner() -> int | None:
 def owner_field() -> Any:
     return models.ForeignKey(
         settings.AUTH_USER_MODEL,
-        models.PROTECT,  # or deleting an account would publish its data
+        # An owner is protected, because a row that lost its owner would become public.
+        models.PROTECT,
         null=True,
         blank=True,
         default=new_owner,

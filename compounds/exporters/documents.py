@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from compounds.importers.native import COMPOUND_FIELDS, FORMAT, SOURCE_FIELDS, VERSION
 from compounds.importers.records import Row
@@ -51,7 +51,14 @@ def as_json(datasets: Iterable[Entry], **more: Any) -> str:
     return f'{head}, "datasets": [\n' + ",\n".join(map(json.dumps, datasets)) + "\n]}\n"
 
 
-def journal_parts(journal: str) -> tuple[str, str, str, str]:
+class JournalParts(NamedTuple):
+    name: str
+    volume: str = ""
+    issue: str = ""
+    pages: str = ""
+
+
+def journal_parts(journal: str) -> JournalParts:
     """The name, volume, issue and pages in "J. Chem. Eng. Data 56(5), 2453-2459"."""
     match = _PLACE.fullmatch(journal)
-    return (match[1], match[2], match[3] or "", match[4]) if match else (journal, "", "", "")
+    return JournalParts(*match.groups("")) if match else JournalParts(journal)

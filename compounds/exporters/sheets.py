@@ -25,7 +25,8 @@ def as_csv(rows: Rows) -> bytes:
     text = io.StringIO()
     csv.writer(text).writerows(map(guarded, row) for row in rows)
     content = text.getvalue()
-    return content.encode("utf-8" if content.isascii() else "utf-8-sig")  # unmarked, Excel assumes a code page
+    # Without a byte order mark, Excel would read the text in a local code page.
+    return content.encode("utf-8" if content.isascii() else "utf-8-sig")
 
 
 class _Exact(float):

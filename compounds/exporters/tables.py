@@ -49,7 +49,8 @@ def dataset_rows(datasets: Sequence[Dataset]) -> Iterator[list[Any]]:
     for entry in entries(datasets):
         system = " + ".join(component["name"] for component in entry["components"])
         citation = one_line(entry["source"]["citation"])
-        shared = [entry["unit"], entry["property"], one_line(system), entry["kind"], citation, entry["id"]]
+        short_citation = f"doi:{entry['source']['doi']}" if entry["source"]["doi"] else citation
+        subject = [entry["unit"], entry["property"], one_line(system), entry["kind"]]
         described = [
             *(entry[name] for name in DATASET_COLUMNS),
             *(entry["source"][name] for name in SOURCE_FIELDS),
@@ -61,11 +62,13 @@ def dataset_rows(datasets: Sequence[Dataset]) -> Iterator[list[Any]]:
             fractions = point.get("mole_fractions") or []
             yield [
                 point["temperature"], point.get("pressure"), *fractions, *[None] * (mixed - len(fractions)),
-                point["value"], point.get("uncertainty"), *shared, *map(point.get, ENTRY_COLUMNS.values()),
+                point["value"], point.get("uncertainty"), *subject, citation, entry["id"],
+                *map(point.get, ENTRY_COLUMNS.values()),
                 json.dumps(point["conditions"]) if "conditions" in point else "", *described,
             ]  # fmt: skip
+            # Only the first row of a dataset describes it in full.
             described = [""] * width
-            shared[4] = f"doi:{entry['source']['doi']}" if entry["source"]["doi"] else citation
+            citation = short_citation
 
 
 def compound_rows(compounds: Iterable[Compound]) -> Iterator[list[Any]]:

@@ -6,7 +6,7 @@ JSON export. Other programs pass over it.
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from lxml import etree
 
@@ -126,22 +126,28 @@ def _add_property(block: Element, entry: Entry, numbers: list[int], phase: str) 
         _add_all(_add(element, "PropUncertainty"), nUncertAssessNum=1, nUncertLevOfConfid=95)
 
 
-def _variables(entry: Entry, numbers: list[int]) -> list[tuple[str, str, int, list[float | None]]]:
-    """The element, the name, the compound and the values of each."""
+class _Variable(NamedTuple):
+    tag: str  # the element that names its type
+    name: str
+    values: list[float | None]
+    compound: int = 0  # the number of the compound that it belongs to, if any
+
+
+def _variables(entry: Entry, numbers: list[int]) -> list[_Variable]:
+    """The variables that some point states. What the dataset measures is its property, so it is not among them."""
     points = entry["points"]
-    found: list[tuple[str, str, int, list[Any]]] = [
-        ("eTemperature", "Temperature, K", 0, [point["temperature"] for point in points]),
-        ("ePressure", "Pressure, kPa", 0, [p["pressure"] / 1000 if "pressure" in p else None for p in points]),
-    ]
-    if entry["unit"] == "K":
-        del found[0]
-    first = entry["property"] == "equilibrium_mole_fraction"  # which is the property itself
+    found = []
+    if entry["unit"] != "K":
+        found.append(_Variable("eTemperature", "Temperature, K", [point["temperature"] for point in points]))
+    pressures = [point["pressure"] / 1000 if "pressure" in point else None for point in points]
+    found.append(_Variable("ePressure", "Pressure, kPa", pressures))
+    first = 1 if entry["property"] == "equilibrium_mole_fraction" else 0
     for i in range(first, len(numbers) - 1):
         fractions = [point["mole_fractions"][i] if "mole_fractions" in point else None for point in points]
-        found.append(("eComponentComposition", "Mole fraction", numbers[i], fractions))
+        found.append(_Variable("eComponentComposition", "Mole fraction", fractions, compound=numbers[i]))
     for ours, theirs in _CONDITIONS.items():
-        found.append(("eMiscellaneous", theirs, 0, [point.get("conditions", {}).get(ours) for point in points]))
-    return [variable for variable in found if any(value is not None for value in variable[3])]
+        found.append(_Variable("eMiscellaneous", theirs, [point.get("conditions", {}).get(ours) for point in points]))
+    return [variable for variable in found if any(value is not None for value in variable.values)]
 
 
 def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> None:
@@ -157,19 +163,19 @@ def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> N
     for phase in phases:
         _add(block, "PhaseID/ePhase", phase)
     variables = _variables(entry, numbers)
-    for index, (tag, name, compound, _) in enumerate(variables, 1):
-        variable = _add(block, "Variable")
-        _add(variable, "nVarNumber", index)
-        identity = _add(variable, "VariableID")
-        _add(identity, f"VariableType/{tag}", name)
-        if compound:
-            _add(identity, "RegNum/nOrgNum", compound)
-            _add(variable, "VarPhaseID/eVarPhase", phases[0])
+    for index, variable in enumerate(variables, 1):
+        element = _add(block, "Variable")
+        _add(element, "nVarNumber", index)
+        identity = _add(element, "VariableID")
+        _add(identity, f"VariableType/{variable.tag}", variable.name)
+        if variable.compound:
+            _add(identity, "RegNum/nOrgNum", variable.compound)
+            _add(element, "VarPhaseID/eVarPhase", phases[0])
     scale = unit_in(NAMES[entry["property"]][1]).scale
     for i, point in enumerate(entry["points"]):
         row = _add(block, "NumValues")
-        for index, (*_, values) in enumerate(variables, 1):
-            if (value := values[i]) is not None:
+        for index, variable in enumerate(variables, 1):
+            if (value := variable.values[i]) is not None:
                 cell = _add(row, "VariableValue")
                 _add(cell, "nVarNumber", index)
                 _add_number(cell, "Var", value)

@@ -13,7 +13,8 @@ RDLogger.DisableLog("rdApp.*")
 MAX_LENGTH = 1000
 MAX_ATOMS = 300
 NO_STRUCTURE = "*"  # the SMILES for "any atom"
-# InChI writes a protic ionic liquid as a neutral acid and base. These find the two ends of the proton's trip.
+# InChI writes a protic ionic liquid as a neutral acid and base. These patterns find the atom that gives the proton and
+# the atom that takes it.
 _ACIDS = [
     Chem.MolFromSmarts(smarts)
     for smarts in ("[OH;$(O[S,P,N,Cl]~O)]", "[NH;$(N(S(=O)=O)S(=O)=O)]", "[Cl,Br,I;H1]", "[OH;$(OC=O)]")

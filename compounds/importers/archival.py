@@ -143,7 +143,8 @@ def _set_phase(block: Block, series: Series) -> None:
     if others or own not in ("Liquid", "Gas", ""):
         beside = f", in equilibrium with: {', '.join(others).lower()}" if others else ""
         block.details.setdefault("notes", f"Phase: {own.lower()}{beside}."[:1000])
-    if own == "Ideal gas":  # a limit that is derived, never measured
+    # Ideal-gas values are derived from other data, never measured.
+    if own == "Ideal gas":
         block.pressure = np.zeros(len(block.values))
         block.details.setdefault("kind", "calculated")
 

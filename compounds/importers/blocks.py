@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,21 +14,29 @@ from compounds.properties import PROPERTIES, Property
 from compounds.units import Unit
 
 from .composition import BASES, CompositionError, Floats, Share, mole_fractions
-from .records import Citation, Draft, Row
+from .records import Citation, Draft, RowColumns
 from .uncertainty import Convention
 
-# Forms in which a property is often stated: the form's SI unit, and the property that is stored.
+
+class Form(NamedTuple):
+    """Another way to state a property, such as a specific volume for a density."""
+
+    unit: str  # the SI unit of the form
+    property: str  # the property that is stored
+
+
 FORMS = {
-    "specific_volume": ("m3/kg", "mass_density"),
-    "molar_volume": ("m3/mol", "molar_density"),
-    "fluidity": ("1/(Pa s)", "viscosity"),
-    "specific_isobaric_heat_capacity": ("J/(kg K)", "isobaric_heat_capacity"),
-    "specific_isochoric_heat_capacity": ("J/(kg K)", "isochoric_heat_capacity"),
-    "specific_saturation_heat_capacity": ("J/(kg K)", "saturation_heat_capacity"),
+    "specific_volume": Form("m3/kg", "mass_density"),
+    "molar_volume": Form("m3/mol", "molar_density"),
+    "fluidity": Form("1/(Pa s)", "viscosity"),
+    "specific_isobaric_heat_capacity": Form("J/(kg K)", "isobaric_heat_capacity"),
+    "specific_isochoric_heat_capacity": Form("J/(kg K)", "isochoric_heat_capacity"),
+    "specific_saturation_heat_capacity": Form("J/(kg K)", "saturation_heat_capacity"),
 }
 _RECIPROCALS = {"specific_volume", "molar_volume", "fluidity"}
 _GASES = {"H2", "D2", "He", "Ne", "Ar", "Kr", "Xe", "N2", "O2", "CO", "CO2", "NO", "N2O", "H2S", "SO2", "NH3", "COS"}
 _GAS_ATOMS = {atoms_of(formula) for formula in (*_GASES, "HCl", "Cl2", "SF6")}
+_UNIT_LENGTH = 40  # the most characters that a point stores of a unit's name
 LARGEST = 1e100  # beyond this a number is a mistake, and its square would overflow
 
 
@@ -53,6 +62,14 @@ class Block:
     details: dict[str, Any] = field(default_factory=dict)  # other fields of the draft
 
 
+class _Values(NamedTuple):
+    """A block's values as the property that is stored, in SI units."""
+
+    value: Floats
+    half_width: Floats  # of the 95 % interval; NaN where the file gives none
+    fractions: Floats | None  # None for a pure compound
+
+
 def is_gas(compound: Compound) -> bool:
     """Whether it is a gas in the room, so that its share in a liquid is a gas solubility."""
     if compound.critical_temperature:
@@ -72,74 +89,121 @@ def convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, l
 
 
 def _convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, list[int]]]:
-    compounds, count = block.compounds, len(block.values)
+    compounds = block.compounds
     if len({compound.inchikey for compound in compounds}) < len(compounds):
         raise CompositionError("Two of the components are the same compound.")
-    stated = block.unit.to_si(block.values)
-    width = _half_widths(block, stated)
-    name = FORMS[block.measure][1] if block.measure in FORMS else block.measure
-    first = block.subject.component if isinstance(block.subject, Share) else block.subject or 0
-    if block.measure in BASES:
-        assert isinstance(block.subject, Share)
-        name = "gas_solubility" if block.dissolved_gas and len(compounds) == 2 else "equilibrium_mole_fraction"
-    quantity = PROPERTIES[name]
+    quantity = _stored_property(block)
     if len(compounds) < quantity.min_components:
         raise CompositionError(f"{quantity.label} needs at least {quantity.min_components} compounds.")
+    values = _stored_values(block)
 
-    masses = [compound.molar_mass for compound in compounds]
-    fractions, value = None, stated
-    if isinstance(block.subject, Share):
-        fractions = mole_fractions([replace(block.subject, values=stated), *block.shares], masses)
-        value = fractions[:, first]
-        if block.measure != "mole_fraction":
-            step = 1e-4 * width
-            moved = mole_fractions([replace(block.subject, values=stated + step), *block.shares], masses)
-            width = np.round(np.abs(moved[:, first] - value) * 1e4, 10)
-    elif len(compounds) > 1:
-        fractions = mole_fractions(block.shares, masses)
-    if block.measure in _RECIPROCALS:
-        value, width = 1 / stated, width / stated**2
-    elif block.measure in FORMS:
-        mass = masses[0] if fractions is None else fractions @ masses
-        value, width = stated * mass, width * mass
-    value = value + 0.0  # a database would drop the sign of -0.0, and the fingerprint would change
-    order = [first, *(i for i in range(len(compounds)) if i != first)]
-
-    problems, good = {}, np.ones(count, dtype=bool)
-    for reason, bad in faults(quantity, block.temperature, block.pressure, fractions, value):
-        if (bad := bad & good).any():
+    # A point with several faults is reported under the first of them.
+    problems = {}
+    good = np.ones(len(block.values), dtype=bool)
+    for reason, faulty in faults(quantity, block.temperature, block.pressure, values.fractions, values.value):
+        bad = faulty & good
+        if bad.any():
             problems[reason] = np.flatnonzero(bad).tolist()
             good &= ~bad
     if not good.any():
         return None, problems
 
-    converted = block.unit.scale != 1 or block.unit.offset != 0 or name != block.measure
-    entered = _listed(block.uncertainty[good]) if block.uncertainty is not None else [None] * int(good.sum())
-    unit_name = (block.uncertainty_unit or block.unit).name[:40]
-    kinds = (
-        [c.name for c, keep in zip(block.conventions, good.tolist(), strict=True) if keep] if block.conventions else []
+    first = _subject_place(block)
+    order = [first, *(i for i in range(len(compounds)) if i != first)]
+    rows = _columns(block, quantity, values, good, order).rows()
+    return Draft(block.where, [compounds[i] for i in order], quantity.name, rows, citation, **block.details), problems
+
+
+def _stored_property(block: Block) -> Property:
+    if block.measure in BASES:
+        assert isinstance(block.subject, Share)
+        if block.dissolved_gas and len(block.compounds) == 2:
+            return PROPERTIES["gas_solubility"]
+        return PROPERTIES["equilibrium_mole_fraction"]
+    if block.measure in FORMS:
+        return PROPERTIES[FORMS[block.measure].property]
+    return PROPERTIES[block.measure]
+
+
+def _subject_place(block: Block) -> int:
+    """The place of the compound that the property belongs to, which the draft lists first."""
+    if isinstance(block.subject, Share):
+        return block.subject.component
+    return block.subject or 0
+
+
+def _stored_values(block: Block) -> _Values:
+    stated = block.unit.to_si(block.values)
+    width = _half_widths(block, stated)
+    masses = [compound.molar_mass for compound in block.compounds]
+    value = stated
+    fractions = None
+    if isinstance(block.subject, Share):
+        subject = block.subject
+        fractions = mole_fractions([replace(subject, values=stated), *block.shares], masses)
+        value = fractions[:, subject.component]
+        if block.measure != "mole_fraction":
+            # The conversion is not linear, so a small step finds the slope that scales the uncertainty.
+            step = 1e-4 * width
+            moved = mole_fractions([replace(subject, values=stated + step), *block.shares], masses)
+            width = np.round(np.abs(moved[:, subject.component] - value) * 1e4, 10)
+    elif len(masses) > 1:
+        fractions = mole_fractions(block.shares, masses)
+    if block.measure in _RECIPROCALS:
+        value = 1 / stated
+        width = width / stated**2
+    elif block.measure in FORMS:
+        molar_mass = masses[0] if fractions is None else fractions @ masses
+        value = stated * molar_mass
+        width = width * molar_mass
+    return _Values(_without_negative_zero(value), width, fractions)
+
+
+def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray, order: list[int]) -> RowColumns:
+    """The good points, with their mole fractions in the given order of the compounds."""
+    count = int(good.sum())
+    absent = [None] * count
+
+    fractions: Sequence[list[float] | None] = absent
+    if values.fractions is not None and quantity.needs_composition:
+        fractions = values.fractions[good][:, order].tolist()
+
+    value = values.value[good]
+    was_converted = block.unit.scale != 1 or block.unit.offset != 0 or quantity.name != block.measure
+    if was_converted:
+        value = rounded(value)
+    half_width = np.where(values.half_width > 0, values.half_width, np.nan)[good]
+
+    entered_uncertainty = absent if block.uncertainty is None else _listed(block.uncertainty[good])
+    uncertainty_unit = (block.uncertainty_unit or block.unit).name[:_UNIT_LENGTH]
+    kinds = [convention.name for convention in compress(block.conventions, good.tolist())]
+
+    return RowColumns(
+        temperature=block.temperature[good].tolist(),
+        pressure=_listed(_without_negative_zero(block.pressure[good])),
+        mole_fractions=fractions,
+        value=value.tolist(),
+        uncertainty=_listed(rounded(half_width)),
+        entered_value=block.values[good].tolist(),
+        entered_unit=[_entered_unit(block)] * count,
+        entered_uncertainty=entered_uncertainty,
+        entered_uncertainty_unit=["" if number is None else uncertainty_unit for number in entered_uncertainty],
+        entered_uncertainty_kind=["" if number is None else kinds[i] for i, number in enumerate(entered_uncertainty)],
+        conditions=_conditions(block, good) if block.conditions else absent,
     )
-    absent = [None] * len(entered)
-    columns: Any = (
-        block.temperature[good].tolist(),
-        _listed(block.pressure[good] + 0.0),
-        absent if fractions is None or name == "gas_solubility" else fractions[good][:, order].tolist(),
-        (rounded(value[good]) if converted else value[good]).tolist(),
-        _listed(rounded(np.where(width > 0, width, np.nan)[good])),
-        block.values[good].tolist(),
-        [
-            (f"{block.measure} in " * (block.measure in BASES and block.measure != "mole_fraction") + block.unit.name)[
-                :40
-            ]
-        ]
-        * len(entered),
-        entered,
-        ["" if number is None else unit_name for number in entered],
-        ["" if number is None else kinds[i] for i, number in enumerate(entered)],
-        _conditions(block, good) if block.conditions else absent,
-    )
-    rows = list(map(Row._make, zip(*columns, strict=True)))
-    return Draft(block.where, [compounds[i] for i in order], name, rows, citation, **block.details), problems
+
+
+def _entered_unit(block: Block) -> str:
+    """A composition also names its basis, because a unit such as % does not tell mass from amount."""
+    name = block.unit.name
+    if block.measure in BASES and block.measure != "mole_fraction":
+        name = f"{block.measure} in {name}"
+    return name[:_UNIT_LENGTH]
+
+
+def _without_negative_zero(values: Floats) -> Floats:
+    """Adding zero turns -0.0 into 0.0. A database does the same, which would change the dataset's fingerprint."""
+    return values + 0.0
 
 
 def faults(

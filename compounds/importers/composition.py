@@ -54,7 +54,8 @@ def mole_fractions(shares: Sequence[Share], molar_masses: Sequence[float]) -> Fl
     if len(shares) < size - 1:
         raise CompositionError("The composition is not fully stated.")
     direct = {s.component: s.values for s in shares if s.basis == "mole_fraction" and not s.of_solvent}
-    if len(direct) >= size - 1:  # kept digit for digit
+    # Mole fractions that the file states need no conversion, so they keep their exact digits.
+    if len(direct) >= size - 1:
         rest = np.round(1 - np.sum(list(direct.values()), axis=0), 12)
         rest = np.where((rest < 0) & (rest > -1e-3), 0.0, rest)
         return np.column_stack([direct.get(i, rest) for i in range(size)]) + 0.0
@@ -77,7 +78,8 @@ def mole_fractions(shares: Sequence[Share], molar_masses: Sequence[float]) -> Fl
     matrix[~solvable] = np.eye(size)
     fractions = np.round(np.linalg.inv(matrix)[:, :, -1], 14) + 0.0
     fractions[~solvable] = np.nan
-    # Fractions of every compound must also agree with the one that was not needed.
+    # The solution sums to 1 even if the stated mass fractions do not. Scaling it by their sum lets the later check of
+    # the sum refuse such a point.
     if len(usable) == size and all(s.basis == "mass_fraction" and not s.of_solvent for s in usable):
         total = np.sum([share.values for share in usable], axis=0)
         fractions *= np.where(np.abs(total - 1) > 1e-3, total, 1.0)[:, None]

@@ -19,7 +19,8 @@ def decode(content: bytes, encoding: str, reading: Reading) -> str:
         raise Refusal("A PDF cannot be read. Copy its table, and paste it or save it as text.")
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), "") or _wide(content[:2000])
     declared = match[1].decode() if (match := _DECLARED.match(content)) else ""
-    # An editor that saves as UTF-8 leaves the declaration as it was.
+    # Valid UTF-8 overrides the declared encoding, because an editor that saves as UTF-8 does not update the
+    # declaration.
     declared = "" if declared.lower().startswith("utf") or _is_utf8(content) else declared
     name = marked or encoding or declared or "utf-8"
     try:

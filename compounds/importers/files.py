@@ -139,7 +139,8 @@ def _is_tar(head: bytes) -> bool:
 def _members(archive: str, members: Iterator[File], budget: _Budget, depth: int) -> Iterator[File]:
     for member in members:
         name = f"{archive}/{plain(member.name, 300)}"
-        path = PureWindowsPath(member.name)  # which knows both kinds of slash
+        # A Windows path is used because it splits at both kinds of slash.
+        path = PureWindowsPath(member.name)
         if path.anchor or ".." in path.parts:
             yield File(name, Refusal("The name leads outside the archive."), True)
         elif isinstance(member.content, Refusal):
@@ -159,7 +160,8 @@ def _zipped(archive: zipfile.ZipFile, budget: _Budget) -> Iterator[File]:
             content = Refusal("It is protected by a password.")
         elif entry.file_size > limits.FILE_BYTES:
             content = too_large()
-        elif entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # the others unpack without a bound
+        elif entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            # Other compression methods are refused, because zipfile cannot limit how much they unpack.
             content = Refusal("It is packed by an unusual method. Pack it again as an ordinary zip file.")
         else:
             try:

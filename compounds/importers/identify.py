@@ -62,7 +62,8 @@ class Identifier:
             paper = Q(doi=citation.doi) if citation.doi else Q(doi__endswith=f"/{citation.doi_suffix}")
             sources = Source.objects.filter(paper | Q(title=citation.title or "-"))
             stored = {c.inchikey: c for c in Compound.objects.filter(components__dataset__source__in=sources)}
-            # What an earlier import of this paper kept without a structure stays so, or its points would double.
+            # A compound that an earlier import of this paper stored without a structure is used again as it is.
+            # Identifying it now would store the paper's points a second time.
             found |= {s: self._compounds.setdefault(key, stored[key]) for s, key in earlier.items() if key in stored}
             named = {compound.inchikey for compound in found.values()}
             others = [compound for key, compound in stored.items() if key not in named and compound.has_structure]
@@ -97,7 +98,8 @@ class Identifier:
         except UnknownError:
             name = tidy(text)[:300]
             smiles = tables.ilthermo_smiles().get(name_key(name)) or tables.salt_smiles(name)
-            for row in tables.listed(name) if valid_cas(name) else [Listed(smiles, names=(name,))]:
+            candidates = tables.listed(name) if valid_cas(name) else [Listed(smiles, names=(name,))]
+            for row in candidates:
                 if structure := _neutral(row.smiles):
                     return self._of(structure, row.names[0] or row.names[1], row.cas)
             raise
@@ -120,7 +122,7 @@ class Identifier:
     def _described(self, substance: Substance) -> Compound:
         names = [readable(tidy(name))[:260] for name in substance.names if name.strip()]
         name, atoms = next(iter(names), ""), atoms_of(substance.formula)
-        # The archive has "C" for some formulas that it lacks.
+        # The archive writes "C" in place of some formulas that it does not know.
         void = substance.formula == "C" and not re.search("carbon|graphite|diamond", name, re.IGNORECASE)
         atoms = () if void else atoms
         for compound in filter(None, map(self._by_user, names)):
@@ -189,7 +191,8 @@ class Identifier:
 
     def _stored(self, inchikey: str) -> Compound | None:
         if inchikey not in self._compounds and inchikey in self._stored_keys:
-            # One query for each compound suits a file, and one for all of them an archive.
+            # One query for each compound is quickest for a single file. For an archive, one query for all compounds is
+            # quicker.
             wanted = Compound.objects.filter(inchikey=inchikey) if len(self._compounds) < 50 else Compound.objects.all()
             for compound in wanted:
                 self._compounds.setdefault(compound.inchikey, compound)
@@ -216,9 +219,10 @@ class Identifier:
 
 @lru_cache(maxsize=4096)
 def _key_without_structure(substance: Substance) -> str:
-    if re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", substance.inchikey):  # an export keeps the one that it had
+    # An exported compound without a structure keeps the made-up key that it had.
+    if re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", substance.inchikey):
         return substance.inchikey
-    # Names of inorganic solids vary, and their formulas have no isomers to speak of.
+    # An inorganic compound is keyed by its formula alone, because its names vary and it seldom has isomers.
     atoms = atoms_of(substance.formula)
     digest = hashlib.sha256(repr((atoms, name_key(readable(str(substance))) if "C" in dict(atoms) else "")).encode())
     return "".join(chr(65 + byte % 26) for byte in digest.digest()[:14]) + _NO_KEY

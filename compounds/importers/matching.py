@@ -20,7 +20,8 @@ from .records import Draft, Row
 
 SAME_FRACTION = 2e-5  # the archive's releases differ in their molar masses
 MAX_SEARCHED = 100  # states with one temperature and value, among which a near twin is looked for
-MIN_COINCIDENCE = 3  # fewer equal points than this can be two laboratories' own
+# Two laboratories may report fewer equal points than this by chance.
+MIN_COINCIDENCE = 3
 
 
 class Entry(NamedTuple):
@@ -47,20 +48,37 @@ class Held:
 
     @cached_property
     def entries(self) -> list[tuple[tuple[float, str], Entry]]:
-        if self.pk is None:
-            points: Any = [(None, *row[:5], row) for row in self.rows]
-        else:
-            columns = "id, temperature, pressure, CAST(mole_fractions AS TEXT), value, uncertainty"
-            with connection.cursor() as cursor:  # the ORM takes longer to write this than the database to answer
-                cursor.execute(
-                    f"SELECT {columns} FROM {Point._meta.db_table} WHERE dataset_id = %s ORDER BY id", [self.pk]
-                )
-                points = [(pk, t, p, x and json.loads(x), v, u, None) for pk, t, p, x, v, u in cursor.fetchall()]
+        """Each point, with the key of its temperature and value."""
         order = _order(self.inchikeys)
-        return [
-            (_key(t, value), Entry(pk, self.pk, p, tuple(x[i] for i in order) if x else (), uncertainty is None, row))
-            for pk, t, p, x, value, uncertainty, row in points
-        ]
+        found = []
+        if self.pk is None:
+            for row in self.rows:
+                fractions = _in_order(row.mole_fractions, order)
+                entry = Entry(None, None, row.pressure, fractions, row.uncertainty is None, row)
+                found.append((_key(row.temperature, row.value), entry))
+            return found
+        # The query is plain SQL, because the ORM takes longer to write it than the database takes to answer.
+        columns = "id, temperature, pressure, CAST(mole_fractions AS TEXT), value, uncertainty"
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {columns} FROM {Point._meta.db_table} WHERE dataset_id = %s ORDER BY id", [self.pk])
+            for pk, temperature, pressure, composition, value, uncertainty in cursor.fetchall():
+                fractions = _in_order(json.loads(composition), order) if composition else ()
+                entry = Entry(pk, self.pk, pressure, fractions, uncertainty is None, None)
+                found.append((_key(temperature, value), entry))
+        return found
+
+
+class _Subject(NamedTuple):
+    """What two datasets must share before their points are compared."""
+
+    property: str
+    kind: str
+    is_solid: bool
+    inchikeys: frozenset[str]
+
+
+def _in_order(fractions: Sequence[float] | None, order: Sequence[int]) -> tuple[float, ...]:
+    return tuple(fractions[i] for i in order) if fractions else ()
 
 
 def _order(inchikeys: Sequence[str]) -> list[int]:
@@ -76,8 +94,8 @@ def _extent(rows: Sequence[Row]) -> tuple[int, float, float]:
     return len(rows), min(temperatures), max(temperatures)
 
 
-def _subject(property: str, kind: str, phase: str, inchikeys: Sequence[str]) -> tuple:
-    return property, kind, phase == "solid", frozenset(inchikeys)
+def _subject(property: str, kind: str, phase: str, inchikeys: Sequence[str]) -> _Subject:
+    return _Subject(property, kind, phase == "solid", frozenset(inchikeys))
 
 
 def _same(first: tuple, second: tuple) -> bool:
@@ -102,12 +120,15 @@ class _Pool:
     def take(self, rows: Sequence[Row], inchikeys: Sequence[str]) -> list[Entry | None]:
         """Exact twins first, so that a near one never takes another row's."""
         found: list[Entry | None] = [None] * len(rows)
+        if not self.buckets:
+            return found
         order, near = _order(inchikeys), []
-        for place, row in enumerate(rows if self.buckets else ()):
+        for place, row in enumerate(rows):
             if bucket := self.buckets.get(_key(row.temperature, row.value)):
-                state = (row.pressure, tuple(row.mole_fractions[i] for i in order) if row.mole_fractions else ())
+                state = (row.pressure, _in_order(row.mole_fractions, order))
                 if entries := bucket.get(state):
-                    # Of several, the one that is like the row in having an uncertainty is its own earlier copy.
+                    # Among equal points, prefer one that has or lacks an uncertainty as the row does, because that one
+                    # is the row's own earlier copy.
                     lacks, last = row.uncertainty is None, range(-1, -min(len(entries), MAX_SEARCHED) - 1, -1)
                     found[place] = entries.pop(next((i for i in last if entries[i].lacks_uncertainty == lacks), -1))
                 elif len(bucket) <= MAX_SEARCHED:
@@ -120,33 +141,50 @@ class _Pool:
 
 class Matcher:
     def __init__(self, drafts: Sequence[Draft]) -> None:
-        self.held: dict[tuple, list[Held]] = defaultdict(list)
-        # The heaviest compound of a system is seldom a common solvent, so it has few other datasets.
+        self.held: dict[_Subject, list[Held]] = defaultdict(list)
+        # Datasets are looked up by the heaviest compound of each system. It is seldom a common solvent, so the query
+        # returns few datasets of other systems.
         rare = sorted({max(draft.compounds, key=lambda c: c.molar_mass).inchikey for draft in drafts})
         properties = {draft.property for draft in drafts}
-        found: dict[int, tuple[Held, tuple]] = {}
+        found: dict[int, Held] = {}
+        first_rows = []
         for start in range(0, len(rare), 500):
-            for pk, source, imported, count, low, high, position, inchikey, *subject in self._stored(
-                rare[start : start + 500], properties
-            ):
-                held, _ = found.setdefault(pk, (Held(pk, source, bool(imported), (count, low, high)), tuple(subject)))
-                if position == len(held.inchikeys):
-                    held.inchikeys.append(inchikey)
-        for held, (property, kind, phase) in found.values():
-            self.held[_subject(property, kind, phase, held.inchikeys)].append(held)
+            for row in self._stored(rare[start : start + 500], properties):
+                if row.dataset not in found:
+                    extent = (row.dataset__point_count, row.dataset__min_temperature, row.dataset__max_temperature)
+                    found[row.dataset] = Held(row.dataset, row.dataset__source, bool(row.dataset__imported), extent)
+                    first_rows.append(row)
+                held = found[row.dataset]
+                # Two queries may both return a dataset, and its compounds must be listed only once.
+                if row.position == len(held.inchikeys):
+                    held.inchikeys.append(row.compound__inchikey)
+        for row in first_rows:
+            held = found[row.dataset]
+            subject = _subject(row.dataset__property, row.dataset__kind, row.dataset__phase, held.inchikeys)
+            self.held[subject].append(held)
 
     @staticmethod
     def _stored(inchikeys: Sequence[str], properties: set[str]) -> Any:
+        """A named row for each component of each dataset that has one of these compounds and properties."""
         datasets = Component.objects.filter(compound__inchikey__in=inchikeys).values("dataset")
-        first = ("source", "imported", "point_count", "min_temperature", "max_temperature")
         return (
             Component.objects.filter(public_or_own("dataset__"), dataset__in=datasets, dataset__property__in=properties)
             .order_by("dataset_id", "position")
             .values_list(
-                "dataset", *(f"dataset__{name}" for name in first), "position", "compound__inchikey",
-                "dataset__property", "dataset__kind", "dataset__phase",
+                "dataset",
+                "dataset__source",
+                "dataset__imported",
+                "dataset__point_count",
+                "dataset__min_temperature",
+                "dataset__max_temperature",
+                "dataset__property",
+                "dataset__kind",
+                "dataset__phase",
+                "position",
+                "compound__inchikey",
+                named=True,
             )
-        )  # fmt: skip
+        )
 
     def match(self, drafts: Sequence[tuple[Draft, list[Source | int]]]) -> Iterator[list[Entry | None]]:
         """For each draft of one file, the known twin of each row. The other rows are then known to later files."""

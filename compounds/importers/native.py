@@ -18,7 +18,7 @@ from . import limits
 from .blocks import faults
 from .citations import make_citation, plain
 from .identify import Identifier
-from .records import Draft, Reading, Refusal, Row, Substance
+from .records import Draft, Reading, Refusal, Row, RowColumns, Substance
 
 FORMAT, VERSION = "thermo-platform", 1
 SOURCE_FIELDS = ("doi", "title", "authors", "journal", "year", "notes")
@@ -30,7 +30,8 @@ _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 def parse_json(text: str) -> Any:
     if text.count("[") + text.count("{") > limits.NESTING:
         marks = np.frombuffer(_STRING.sub("", text).encode(errors="replace"), dtype=np.uint8) | 0x20
-        marks = marks[(marks == ord("{")) | (marks == ord("}"))]  # with that bit set, brackets are braces
+        # Setting bit 0x20 turns square brackets into braces, so this keeps both kinds.
+        marks = marks[(marks == ord("{")) | (marks == ord("}"))]
         if np.cumsum(np.where(marks == ord("{"), 1, -1), dtype=np.int32).max(initial=0) > limits.NESTING:
             raise Refusal(f"The JSON is nested more than {limits.NESTING} levels deep.")
     try:
@@ -90,12 +91,15 @@ def _draft(entry: dict[str, Any], file: str, identifier: Identifier) -> Draft:
     if block is not None and not (type(block) in (int, float) and 0 <= block < 2**31 and block == int(block)):
         raise ValueError("The block must be a whole number.")
 
-    size = len(compounds) if len(compounds) > 1 and quantity.name != "gas_solubility" else 0
+    size = len(compounds) if len(compounds) > 1 and quantity.needs_composition else 0
     rows = [_row(point, size, quantity) for point in entry["points"]]
     if rows:
-        t, p, x, value = list(zip(*rows, strict=True))[:4]
-        temperature, pressure, values = (np.array(column, dtype=float) for column in (t, p, value))
-        for reason, bad in faults(quantity, temperature, pressure, np.array(x, dtype=float) if size else None, values):
+        columns = RowColumns.of(rows)
+        temperature = np.array(columns.temperature, dtype=float)
+        pressure = np.array(columns.pressure, dtype=float)
+        fractions = np.array(columns.mole_fractions, dtype=float) if size else None
+        values = np.array(columns.value, dtype=float)
+        for reason, bad in faults(quantity, temperature, pressure, fractions, values):
             if bad.any():
                 raise ValueError(f"point {bad.argmax() + 1}: {reason}")
     source = entry.get("source") or {}

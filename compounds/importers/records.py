@@ -1,6 +1,6 @@
 """The plain records that pass between the readers and the store."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -81,6 +81,30 @@ class Row(NamedTuple):
     entered_uncertainty_unit: str = ""
     entered_uncertainty_kind: str = ""
     conditions: dict[str, float] | None = None
+
+
+class RowColumns(NamedTuple):
+    """Rows held as columns, so that whole columns can be converted at once. The fields are those of `Row`."""
+
+    temperature: Sequence[float]
+    pressure: Sequence[float | None]
+    mole_fractions: Sequence[list[float] | None]
+    value: Sequence[float]
+    uncertainty: Sequence[float | None]
+    entered_value: Sequence[float | None]
+    entered_unit: Sequence[str]
+    entered_uncertainty: Sequence[float | None]
+    entered_uncertainty_unit: Sequence[str]
+    entered_uncertainty_kind: Sequence[str]
+    conditions: Sequence[dict[str, float] | None]
+
+    @classmethod
+    def of(cls, rows: Sequence[Row]) -> "RowColumns":
+        """The columns of one or more rows."""
+        return cls._make(zip(*rows, strict=True))
+
+    def rows(self) -> list[Row]:
+        return list(map(Row._make, zip(*self, strict=True)))
 
 
 @dataclass

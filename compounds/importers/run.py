@@ -10,6 +10,7 @@ from django.db import transaction
 from compounds.models import Compound, Import
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
 from compounds.units import UnitError, split_quantity, unit_of
+from compounds.wording import counted
 
 from .citations import plain
 from .files import File
@@ -67,25 +68,28 @@ class Report:
 
 def summarize(counts: Mapping[str, int], dry_run: bool = False) -> str:
     """The counts in a sentence or two."""
+    added = []
+    if points := counts.get("stored"):
+        datasets = counted(counts["datasets"], "dataset") if counts.get("datasets") else ""
+        added.append(f"{counted(points, 'point')} in {datasets}")
+    if sets := counts.get("parameter_sets"):
+        added.append(counted(sets, "parameter set"))
+    if compounds := counts.get("compounds"):
+        added.append(counted(compounds, "new compound"))
+    if uncertainties := counts.get("uncertainties_added"):
+        added.append(f"uncertainties for {counted(uncertainties, 'stored point')}")
+    if sources := counts.get("sources_completed"):
+        added.append(f"details for {counted(sources, 'source')}")
 
-    def some(name: str, noun: str, before: str = "") -> str:
-        count = counts.get(name, 0)
-        return f"{before}{count:,} {noun}{'s' * (count != 1)}" if count else ""
-
-    points = some("stored", "point") and f"{some('stored', 'point')} in {some('datasets', 'dataset')}"
-    added = [
-        points, some("parameter_sets", "parameter set"), some("compounds", "new compound"),
-        some("uncertainties_added", "stored point", "uncertainties for "),
-        some("sources_completed", "source", "details for "),
-    ]  # fmt: skip
-    parts = [f"{'Would add' if dry_run else 'Added'} {', '.join(filter(None, added)) or 'nothing'}."]
-    for name, noun, label in (
-        ("already_stored", "point", "Already stored"),
-        ("skipped", "value", "Skipped"),
-        ("refused", "file", "Refused"),
-    ):
-        parts.append(some(name, noun) and f"{label}: {some(name, noun)}.")
-    return " ".join(filter(None, parts))
+    verb = "Would add" if dry_run else "Added"
+    sentences = [f"{verb} {', '.join(added) or 'nothing'}."]
+    if known := counts.get("already_stored"):
+        sentences.append(f"Already stored: {counted(known, 'point')}.")
+    if skipped := counts.get("skipped"):
+        sentences.append(f"Skipped: {counted(skipped, 'value')}.")
+    if refused := counts.get("refused"):
+        sentences.append(f"Refused: {counted(refused, 'file')}.")
+    return " ".join(sentences)
 
 
 def check_options(options: Options) -> None:

@@ -1,8 +1,11 @@
 """Finding the stored source for a citation, and filling in what it lacks."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
+
+from django.db.models import QuerySet
 
 from compounds.models import Source
 
@@ -17,6 +20,11 @@ def _paper_key(title: str, authors: str, year: int | None) -> tuple[str, str, in
     return re.sub(r"[\W_]+", "", title.casefold()) or title, re.split(r"\W", authors.casefold())[0], year
 
 
+def _named_rows(sources: QuerySet[Source]) -> Iterable[Any]:
+    """Named tuples, because building a model instance for every source is slow."""
+    return sources.values_list("id", *_FIELDS, named=True)
+
+
 class Sources:
     """All the sources, with those that the import is about to add. Build it while holding the lock."""
 
@@ -26,13 +34,14 @@ class Sources:
         self.by_paper: dict[tuple, list[Source | int]] = {}
         self.loaded: dict[int, Source] = {}
         self.filled: dict[int, dict[str, Any]] = {}  # for each stored source, the fields that were empty
-        self.rows = {row[0]: row for row in Source.objects.values_list("id", *_FIELDS)}
-        for pk, doi, title, authors, _, year, _ in self.rows.values():
-            self._index(pk, doi, title, authors, year)
-        # A DOI is stored once, so one that somebody holds privately is shared. Nothing else finds such a source.
-        for row in Source._base_manager.filter(owner__isnull=False).exclude(doi="").values_list("id", *_FIELDS):
-            self.rows.setdefault(row[0], row)
-            self.by_doi.setdefault(row[1], row[0])
+        self.rows = {row.id: row for row in _named_rows(Source.objects.all())}
+        for row in self.rows.values():
+            self._index(row.id, row.doi, row.title, row.authors, row.year)
+        # A DOI can be stored only once, so an import must reuse another user's private source that has it. Such a
+        # source is found by its DOI alone, never by its title.
+        for row in _named_rows(Source._base_manager.filter(owner__isnull=False).exclude(doi="")):
+            self.rows.setdefault(row.id, row)
+            self.by_doi.setdefault(row.doi, row.id)
 
     def _index(self, source: Source | int, doi: str, title: str, authors: str, year: int | None) -> None:
         if doi and doi not in self.by_doi:
@@ -73,7 +82,8 @@ class Sources:
             missing = {
                 name: value for name in _FIELDS if (value := getattr(citation, name)) and not getattr(source, name)
             }
-            vars(source).update(missing)
+            for name, value in missing.items():
+                setattr(source, name, value)
             if missing and source.pk:
                 self.filled.setdefault(source.pk, {}).update(missing)
         self._index(source, source.doi, source.title, source.authors, source.year)

@@ -39,7 +39,7 @@ class Plan:
 
     sources: Sources
     datasets: list[tuple[Draft, Source, list[Row]]] = field(default_factory=list)
-    uncertainties: dict[int, tuple[int, Row]] = field(default_factory=dict)  # by point: its dataset, and its twin
+    uncertainties: dict[int, tuple[int, Row]] = field(default_factory=dict)  # by point id: dataset id, new row
 
     @property
     def counts(self) -> Counter[str]:
@@ -76,8 +76,9 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
             draft.known = len(draft.rows) - len(new)
             if new:
                 plan.datasets.append((draft, source, new))
-    for *_, rows in plan.datasets if completed else ():
-        rows[:] = [completed.get(id(row), row) for row in rows]
+    if completed:
+        for _draft, _source, rows in plan.datasets:
+            rows[:] = [completed.get(id(row), row) for row in rows]
     if not complete:
         plan.uncertainties.clear()
         plan.sources.filled.clear()
@@ -112,7 +113,8 @@ def _add_compounds(compounds: Sequence[Compound]) -> list[Compound]:
         if compound.inchikey in ids:  # another import added it meanwhile, or somebody holds it privately
             compound.pk, compound._state.adding = ids[compound.inchikey], False
             continue
-        if compound.key in taken:  # or else a name that works today would become ambiguous
+        # Two compounds with one name would make a name that works today ambiguous.
+        if compound.key in taken:
             compound.name = f"{compound.name[:260]} ({compound.inchikey})"
             compound.index_name()
         compound.cas = "" if compound.cas in taken else compound.cas

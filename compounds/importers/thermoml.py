@@ -95,7 +95,9 @@ def _children(element: Element, tag: str) -> Any:
 def _fields(element: Element | None) -> dict[str, str]:
     """The text of the first descendant with each name."""
     found: dict[str, str] = {}
-    for child in () if element is None else element.iter(etree.Element):
+    if element is None:
+        return found
+    for child in element.iter(etree.Element):
         if child.text and not len(child):
             found.setdefault(child.tag.rpartition("}")[2], " ".join(child.text.split()))
     return found
@@ -255,7 +257,9 @@ def _series(block: Element, place: int, substances: dict[tuple[str, str], Substa
 def _share_compositions(found: list[tuple[Series, list[int]]]) -> None:
     """A tie line gives the composition of a phase as several properties, each of which needs the others."""
     shares = [(series, rows) for series, rows in found if series.measured.basis and not series.problem]
-    for series, rows in found if shares else ():
+    if not shares:
+        return
+    for series, rows in found:
         for other, other_rows in shares:
             if other is not series and other.measured.phase == series.measured.phase:
                 by_row = dict(zip(other_rows, other.measured.values.tolist(), strict=True))

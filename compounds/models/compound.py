@@ -75,8 +75,10 @@ class Compound(Named):
         with transaction.atomic():
             completed = self.has_structure and Compound.objects.filter(pk=self.pk, smiles=NO_STRUCTURE).exists()
             super().save(*args, **kwargs)
-            for component in self.components.all() if completed else ():
-                component.refresh_derived()  # a dataset's fingerprint holds the keys of its compounds
+            if completed:
+                # The compound's InChIKey has changed, and it is part of the fingerprint of each of its datasets.
+                for component in self.components.all():
+                    component.refresh_derived()
 
     def get_absolute_url(self) -> str:
         return reverse("compound", args=[self.inchikey])

@@ -12,6 +12,7 @@ from django.urls import reverse
 
 from compounds.properties import PROPERTIES, Property, property_choices
 from compounds.visibility import VisibleManager, of_dataset, own_row, owner_field
+from compounds.wording import counted
 
 from .compound import Compound
 from .imports import Import
@@ -28,18 +29,18 @@ SUMMARY_FIELDS = (
 class DatasetQuerySet(models.QuerySet["Dataset"]):
     def with_details(self) -> "DatasetQuerySet":
         """With the source and the compounds, in a fixed number of queries."""
-        # A plain list in place of a queryset for each dataset, which is slow to build.
+        # The components are prefetched into a plain list, because a queryset for each dataset is slow to build.
         components = models.Prefetch("components", Component.objects.select_related("compound"), "_components")
         return self.select_related("source").prefetch_related(components)
 
     def of_compound(self, compound: Compound) -> list["Dataset"]:
-        """Its datasets, pure first. Only these know their compounds, which takes no query."""
+        """Its datasets, pure ones first. The pure ones give their `compounds` without a further query."""
         found = self.select_related("source").filter(components__compound=compound)
         datasets: list[Any] = list(found.order_by("component_count", "property", "-point_count", "id"))
         alone = [Component(compound=compound)]
         for dataset in datasets:
             if dataset.component_count == 1:
-                dataset.__dict__["_components"] = alone
+                dataset._components = alone
         return datasets
 
     def of_system(self, compounds: Sequence[Compound]) -> "DatasetQuerySet":
@@ -120,6 +121,9 @@ class Dataset(Tracked):
 
     owner = owner_field()
 
+    # The components, if they are already in memory. It has no default, because Django would then skip the prefetch.
+    _components: list["Component"]
+
     visible = own_row()
     objects = VisibleManager.from_queryset(DatasetQuerySet)()
 
@@ -141,10 +145,14 @@ class Dataset(Tracked):
 
     @builtins.property
     def compounds(self) -> list[Compound]:
-        components = self.__dict__.get("_components")
+        components = getattr(self, "_components", None)
         if components is None:
             components = self.components.select_related("compound") if self.pk else []
         return [component.compound for component in components]
+
+    def assume_compounds(self, compounds: Sequence[Compound]) -> None:
+        """Make `compounds` return these without a query. Nothing is stored."""
+        self._components = [Component(compound=compound) for compound in compounds]
 
     @builtins.property
     def system_name(self) -> str:
@@ -153,7 +161,7 @@ class Dataset(Tracked):
     @builtins.property
     def has_composition(self) -> bool:
         """Whether the points state mole fractions. A solubility is itself the composition."""
-        return self.component_count > 1 and self.property != "gas_solubility"
+        return self.component_count > 1 and self.quantity.needs_composition
 
     @builtins.property
     def is_experimental(self) -> bool:
@@ -169,7 +177,7 @@ class Dataset(Tracked):
         """Raise a ValidationError unless the dataset can be about these compounds."""
         needed = self.quantity.min_components if self.property in PROPERTIES else 1
         if len(compounds) < needed:
-            raise ValidationError(f"This property needs at least {needed} compound{'s' if needed > 1 else ''}.")
+            raise ValidationError(f"This property needs at least {counted(needed, 'compound')}.")
         if len(set(compounds)) < len(compounds):
             raise ValidationError("A compound is listed twice.")
         if self.point_count and len(compounds) != self.component_count:
@@ -182,7 +190,8 @@ class Dataset(Tracked):
                 if not self.components.filter(position=position, compound=compound).exists():
                     self.components.update_or_create(position=position, defaults={"compound": compound})
             self.components.filter(position__gte=len(compounds)).delete()
-            self.__dict__.pop("_components", None)
+            if hasattr(self, "_components"):
+                del self._components
             self.refresh_derived()
 
     def summarize(self, inchikeys: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
@@ -211,7 +220,8 @@ class Dataset(Tracked):
             summary = {name: getattr(stored, name) for name in SUMMARY_FIELDS}
             Dataset.objects.filter(pk=self.pk).update(**summary)
             Dataset.objects.filter(pk=self.pk).publish_references()
-        self.__dict__.update(summary)
+        for name, value in summary.items():
+            setattr(self, name, value)
 
 
 class Component(Tracked):

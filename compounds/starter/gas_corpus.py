@@ -10,20 +10,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-# By formula: the InChIKey, CoolProp's name, and the ranges in K of the viscosities and of B that ship.
+
+class Gas(NamedTuple):
+    inchikey: str
+    coolprop_name: str
+    viscosity_range: tuple[int, int]  # K, of the values that ship
+    virial_range: tuple[int, int]  # K
+
+
 GASES = {
-    "H2": ("UFHFLCQGNIYNRP-UHFFFAOYSA-N", "Hydrogen", (70, 2000), (70, 1000)),
-    "CO": ("UGFAIRIUMAVXCW-UHFFFAOYSA-N", "CarbonMonoxide", (100, 2000), (100, 500)),
-    "N2": ("IJGRMHOSHXDMSA-UHFFFAOYSA-N", "Nitrogen", (100, 2000), (100, 1000)),
-    "Ar": ("XKRFYHLGVUSROY-UHFFFAOYSA-N", "Argon", (100, 2000), (100, 1000)),
-    "CH4": ("VNWKTOKETHGBQD-UHFFFAOYSA-N", "Methane", (120, 625), (120, 625)),
-    "CO2": ("CURLTUGMZLYLDI-UHFFFAOYSA-N", "CarbonDioxide", (220, 2000), (220, 1100)),
-    "C2H6": ("OTMSDBZUPAUEDD-UHFFFAOYSA-N", "Ethane", (200, 675), (200, 675)),
-    "C3H8": ("ATUOYWHBWRKTHZ-UHFFFAOYSA-N", "n-Propane", (240, 650), (240, 650)),
+    "H2": Gas("UFHFLCQGNIYNRP-UHFFFAOYSA-N", "Hydrogen", (70, 2000), (70, 1000)),
+    "CO": Gas("UGFAIRIUMAVXCW-UHFFFAOYSA-N", "CarbonMonoxide", (100, 2000), (100, 500)),
+    "N2": Gas("IJGRMHOSHXDMSA-UHFFFAOYSA-N", "Nitrogen", (100, 2000), (100, 1000)),
+    "Ar": Gas("XKRFYHLGVUSROY-UHFFFAOYSA-N", "Argon", (100, 2000), (100, 1000)),
+    "CH4": Gas("VNWKTOKETHGBQD-UHFFFAOYSA-N", "Methane", (120, 625), (120, 625)),
+    "CO2": Gas("CURLTUGMZLYLDI-UHFFFAOYSA-N", "CarbonDioxide", (220, 2000), (220, 1100)),
+    "C2H6": Gas("OTMSDBZUPAUEDD-UHFFFAOYSA-N", "Ethane", (200, 675), (200, 675)),
+    "C3H8": Gas("ATUOYWHBWRKTHZ-UHFFFAOYSA-N", "n-Propane", (240, 650), (240, 650)),
 }
 PAPERS = ("s10765-012-1185-1", "s10765-010-0760-6", "s10765-013-1539-3")
 HIGHEST_PRESSURE = 3e5  # Pa
@@ -47,33 +55,46 @@ class Measured:
     value: NDArray[np.float64]
 
 
-Row = tuple[tuple[tuple[str, ...], str, str, bool], float, float, float]
+class Series(NamedTuple):
+    """What the points of one `Measured` have in common."""
+
+    gases: tuple[str, ...]
+    property: str
+    source: str
+    primary: bool
+
+
+class Row(NamedTuple):
+    series: Series
+    temperature: float
+    pressure: float
+    value: float
 
 
 @cache
 def read_corpus(folder: Path) -> list[Measured]:
     """The low-pressure data of GASES and of their pairs."""
     groups = defaultdict(list)
-    for key, t, p, value in (*_thermoml(folder / "thermoml.tar.xz"), *_tables(folder / "tables")):
-        if set(key[0]) <= set(GASES) and not p > HIGHEST_PRESSURE:
-            groups[key].append((t, p, value))
-    return [Measured(*key, *np.array(rows).T) for key, rows in sorted(groups.items())]
+    for row in (*_thermoml(folder / "thermoml.tar.xz"), *_tables(folder / "tables")):
+        if set(row.series.gases) <= set(GASES) and not row.pressure > HIGHEST_PRESSURE:
+            groups[row.series].append((row.temperature, row.pressure, row.value))
+    return [Measured(*series, *np.array(points).T) for series, points in sorted(groups.items())]
 
 
 def _tables(folder: Path) -> Iterator[Row]:
     with (folder / "second_virial.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
-            key = ((row["species"],), "second_virial", row["reference"], row["class"] == "class I")
-            yield key, float(row["T_K"]), np.nan, 1e-6 * float(row["B_cm3_mol"])
+            series = Series((row["species"],), "second_virial", row["reference"], row["class"] == "class I")
+            yield Row(series, float(row["T_K"]), np.nan, 1e-6 * float(row["B_cm3_mol"]))
     with (folder / "methane_viscosity.csv").open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             if row["state"] != "L":
-                key = (("CH4",), "viscosity", f"doi:{row['DOI'].lower()}", row["shortref"] in PRIMARY_METHANE)
-                yield key, float(row["T"]), 1e6 * float(row["p"]), float(row["eta"])
+                series = Series(("CH4",), "viscosity", f"doi:{row['DOI'].lower()}", row["shortref"] in PRIMARY_METHANE)
+                yield Row(series, float(row["T"]), 1e6 * float(row["p"]), float(row["eta"]))
 
 
 def _thermoml(path: Path) -> Iterator[Row]:
-    # The rest of this file is of use before Django is set up.
+    # These imports need Django, and the rest of this file is used before Django is set up.
     from compounds.importers.identify import Identifier
     from compounds.importers.records import Reading
     from compounds.importers.thermoml import read_thermoml
@@ -85,6 +106,7 @@ def _thermoml(path: Path) -> Iterator[Row]:
                 read_thermoml(reading, file.read().decode(), identifier)
     for draft in reading.drafts:
         gases = tuple(sorted((compound.formula for compound in draft.compounds), key=lambda formula: formula != "H2"))
+        series = Series(gases, draft.property, f"doi:{draft.citation.doi}", primary=True)
         for row in draft.rows:
             pressure = np.nan if row.pressure is None else row.pressure
-            yield (gases, draft.property, f"doi:{draft.citation.doi}", True), row.temperature, pressure, row.value
+            yield Row(series, row.temperature, pressure, row.value)

@@ -49,7 +49,7 @@ def _dataset(gases: tuple[str, ...], name: str, t: Floats, values: Floats, **fie
     pressure = {"viscosity": 0.0, "second_virial": None, "binary_diffusion": BAR}[name]
     fractions = [HYDROGEN_FRACTION, 1 - HYDROGEN_FRACTION] if len(gases) > 1 else None
     points = [[a, pressure, fractions, float(f"{b:.5g}")] for a, b in zip(t.tolist(), values.tolist(), strict=True)]
-    keys = [GASES[gas][0] for gas in gases]
+    keys = [GASES[gas].inchikey for gas in gases]
     return {
         "origin": f"gases#{'+'.join(gases)}-{name}",
         "inchikeys": keys,
@@ -60,12 +60,16 @@ def _dataset(gases: tuple[str, ...], name: str, t: Floats, values: Floats, **fie
 
 
 def _references() -> Iterator[dict[str, Any]]:
-    for gas, (_, fluid, viscous, virial) in GASES.items():
-        for name, limits, part in (("viscosity", viscous, "VISCOSITY"), ("second_virial", virial, "EOS")):
+    for formula, gas in GASES.items():
+        fluid = gas.coolprop_name
+        for name, limits, part in (
+            ("viscosity", gas.viscosity_range, "VISCOSITY"),
+            ("second_virial", gas.virial_range, "EOS"),
+        ):
             if correlation := get_fluid_param_string(fluid, f"BibTeX-{part}"):
                 t = _grid(*limits)
                 yield _dataset(
-                    (gas,), name, t, coolprop(fluid, name, t), kind="reference_correlation", source=COOLPROP,
+                    (formula,), name, t, coolprop(fluid, name, t), kind="reference_correlation", source=COOLPROP,
                     method=f"Zero-density limit of {correlation}",
                     notes="Not measurements: values of the reference correlation that CoolProp uses for this gas.",
                 )  # fmt: skip
@@ -78,7 +82,7 @@ def _carbon_monoxide(measured: Measured) -> dict[str, Any]:
         return factors[0] * coolprop("Nitrogen", "viscosity", t / factors[1])
 
     fit = least_squares(lambda f: 100 * (scaled(f, measured.temperature) / measured.value - 1), [1.0, 1.0])
-    t = _grid(*GASES["CO"][2])
+    t = _grid(*GASES["CO"].viscosity_range)
     return _dataset(
         ("CO",), "viscosity", t, scaled(fit.x, t), kind="calculated", source=SMOOTHED.format(measured.source),
         method="Corresponding states with nitrogen",

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import connection, transaction
 from tqdm import tqdm
@@ -16,7 +16,6 @@ from compounds.identity.groups import SCHEMES
 from compounds.identity.names import name_key, readable
 from compounds.identity.structure import parse_structure
 from compounds.models import Alias, Component, Compound, CompoundGroup, Dataset, Group, LoadedFile, Point, Source
-from compounds.models.dataset import POINT_COLUMNS
 from compounds.properties import PROPERTIES
 from compounds.units import unit_of
 
@@ -87,7 +86,7 @@ def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
             compounds[row["inchikey"]] = compound
             continue
         compound = Compound.from_structure(parse_structure(row["smiles"]), readable(row["name"]))
-        # The archive's own InChI is the identity: two of its SMILES give another one.
+        # Compounds are identified by the archive's InChI, because two of its SMILES describe a different structure.
         compound.inchikey, compound.inchi = row["inchikey"], row["inchi"]
         known = identifiers.get(row["inchikey"], {})
         names = [*everyday.get(row["name"], []), *known.pop("names", "").split("|"), *compound.shorthands]
@@ -116,14 +115,30 @@ def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
     return compounds
 
 
-def _point(table: Table, row: Row) -> tuple[Any, ...]:
-    """The POINT_COLUMNS of a row. Rounding to 12 digits drops the binary noise of the conversion from kPa."""
+class ShippedPoint(NamedTuple):
+    """A point that ships. The names are those of the model's fields."""
+
+    temperature: float
+    pressure: float | None
+    mole_fractions: list[float] | None
+    value: float
+    entered_value: float
+    entered_unit: str
+
+    def point_columns(self) -> tuple[Any, ...]:
+        """Its POINT_COLUMNS, which a fingerprint is made of. No point ships with an uncertainty."""
+        return self.temperature, self.pressure, self.mole_fractions, self.value, None
+
+
+def _point(table: Table, row: Row) -> ShippedPoint:
+    """Rounding to 12 digits drops the binary noise of the conversion from kPa."""
     fractions = [float(row["x_1"]), round(1 - float(row["x_1"]), 12)] if "x_1" in row else None
     pressure = float(f"{float(row['p_kPa']) * 1000:.12g}") if "p_kPa" in row else None
-    value = float(row[table.column])
+    entered = float(row[table.column])
+    value = entered
     if table.unit != PROPERTIES[table.property].unit:
         value = float(f"{unit_of(PROPERTIES[table.property], table.unit).to_si(value):.12g}")
-    return float(row["T_K"]), pressure, fractions, value, None
+    return ShippedPoint(float(row["T_K"]), pressure, fractions, value, entered, table.unit)
 
 
 def _load_datasets(blocks: list[tuple[Table, list[Row]]], compounds: dict[str, Compound]) -> int:
@@ -138,22 +153,22 @@ def _load_datasets(blocks: list[tuple[Table, list[Row]]], compounds: dict[str, C
             source=sources[doi], block=block, property=table.property, phase=table.phase, notes=CREDIT,
             origin=f"{doi}#{block}",
         )  # fmt: skip
-        values = [_point(table, row) for row in rows]
-        dataset.summarize(keys, values)
+        shipped = [_point(table, row) for row in rows]
+        dataset.summarize(keys, [point.point_columns() for point in shipped])
         datasets.append(dataset)
         components += [Component(dataset=dataset, compound=compounds[key], position=i) for i, key in enumerate(keys)]
-        points += [(dataset, v, float(row[table.column]), table.unit) for v, row in zip(values, rows, strict=True)]
+        points += [(dataset, point) for point in shipped]
     Dataset.objects.bulk_create(datasets)
     Component.objects.bulk_create(components)
 
     # Plain rows, because building a quarter of a million model instances is slow.
-    columns = ("dataset_id", *POINT_COLUMNS, "entered_value", "entered_unit")
+    columns = ("dataset_id", *ShippedPoint._fields)
     with connection.cursor() as cursor:
         cursor.executemany(
             f"INSERT INTO {Point._meta.db_table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})",
             [
-                (dataset.pk, t, p, json.dumps(x) if x else None, value, uncertainty, entered, unit)
-                for dataset, (t, p, x, value, uncertainty), entered, unit in points
+                (dataset.pk, t, p, json.dumps(x) if x else None, value, entered, unit)
+                for dataset, (t, p, x, value, entered, unit) in points
             ],
         )
     return len(points)

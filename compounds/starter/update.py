@@ -76,7 +76,8 @@ def _gas(entry: dict[str, Any]) -> Substance:
 
 def _compound(smiles: str, name: str, fields: dict[str, Any]) -> Compound:
     compound = Compound.from_structure(parse_structure(smiles), name)
-    vars(compound).update(fields)
+    for field, value in fields.items():
+        setattr(compound, field, value)
     return compound
 
 
@@ -85,12 +86,16 @@ def _measurements() -> Iterator[Shipped]:
         for rows in load._blocks(table):
             doi, block = rows[0]["doi"], int(rows[0]["block"])
             fields = {"block": block, "property": table.property, "phase": table.phase, "notes": load.CREDIT}
-            points = [(*load._point(table, row)[:4], float(row[table.column]), table.unit) for row in rows]
+            points = [load._point(table, row) for row in rows]
             yield Shipped(f"{doi}#{block}", {"doi": doi}, table.compounds(rows[0]), fields, points)
 
 
 def _references(entries: list[dict[str, Any]]) -> Iterator[Shipped]:
     for entry in entries:
         fields = {name: entry[name] for name in ("property", "kind", "method", "notes")} | {"phase": "vapor"}
-        points = [(*point, point[3], PROPERTIES[entry["property"]].unit) for point in entry["points"]]
+        unit = PROPERTIES[entry["property"]].unit
+        points = [
+            load.ShippedPoint(t, p, x, value, entered_value=value, entered_unit=unit)
+            for t, p, x, value in entry["points"]
+        ]
         yield Shipped(entry["origin"], {"doi": "", "title": entry["source"]}, entry["inchikeys"], fields, points)

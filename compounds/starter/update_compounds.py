@@ -44,7 +44,8 @@ def update_compounds(shipped: Iterable[Substance], report: Counter[str]) -> None
             if old.pk in edited:
                 report["compounds left as users have them"] += 1
             else:
-                vars(old).update({name: getattr(new, name) for name in FIELDS})
+                for name in FIELDS:
+                    setattr(old, name, getattr(new, name))
                 changed.append(old)
         named.append((old or new, new.key, names))
 

@@ -12,8 +12,9 @@ from compounds.models import Component, Compound, Dataset, Import, Point, Source
 from compounds.models.dataset import SUMMARY_FIELDS
 
 from .edits import correct, is_private, touched, withdraw
+from .load import ShippedPoint
 
-VALUE_FIELDS = ("temperature", "pressure", "mole_fractions", "value", "entered_value", "entered_unit")
+VALUE_FIELDS = ShippedPoint._fields
 ADDED_FIELDS = (*UNCERTAINTY_FIELDS, "uncertainty_added")
 LEFT = "datasets left as users have them"
 
@@ -24,10 +25,10 @@ class Shipped:
     source: dict[str, str]  # what finds it: a DOI, or a title and no DOI
     inchikeys: list[str]
     fields: dict[str, Any]
-    points: list[tuple[Any, ...]]  # VALUE_FIELDS
+    points: list[ShippedPoint]
 
     def summarize(self, dataset: Dataset) -> None:
-        dataset.summarize(self.inchikeys, [(*point[:4], None) for point in self.points])
+        dataset.summarize(self.inchikeys, [point.point_columns() for point in self.points])
 
 
 class Datasets:
@@ -84,15 +85,17 @@ class Datasets:
             values = defaultdict(list)
             for temperature, value in theirs:
                 values[round(temperature, 3)].append(value)
-            if any(math.isclose(p[3], value, rel_tol=1e-6) for p in new.points for value in values[round(p[0], 3)]):
-                return True
+            for point in new.points:
+                if any(math.isclose(point.value, value, rel_tol=1e-6) for value in values[round(point.temperature, 3)]):
+                    return True
         return False
 
     def _correct(self, old: Dataset, new: Shipped) -> None:
         """A grade or a note does not hold a correction back, but an edited point holds back its whole dataset."""
         corrected, edited = copy.copy(old), old.pk in self.edited
         if not edited:
-            vars(corrected).update(new.fields)
+            for name, value in new.fields.items():
+                setattr(corrected, name, value)
             # Calculated values name the program that made them, with its version.
             if not old.source.doi and old.source.title != new.source.get("title", old.source.title):
                 renamed_by_user = ("", old.source.title) in self.former_sources
@@ -121,18 +124,18 @@ def _inchikeys(dataset: Dataset) -> list[str]:
     return list(Component._base_manager.filter(dataset=dataset).values_list("compound__inchikey", flat=True))
 
 
-def _add_points(dataset: Dataset, rows: list[tuple[Any, ...]]) -> None:
-    Point._base_manager.bulk_create(Point(dataset=dataset, **dict(zip(VALUE_FIELDS, r, strict=True))) for r in rows)
+def _add_points(dataset: Dataset, rows: list[ShippedPoint]) -> None:
+    Point._base_manager.bulk_create(Point(dataset=dataset, **row._asdict()) for row in rows)
 
 
-def _values(point: Point, names: tuple[str, ...]) -> tuple[Any, ...]:
+def _values(point: Point | ShippedPoint, names: tuple[str, ...]) -> tuple[Any, ...]:
     return tuple(getattr(point, name) for name in names)
 
 
-def _correct_points(dataset: Dataset, rows: list[tuple[Any, ...]]) -> None:
+def _correct_points(dataset: Dataset, rows: list[ShippedPoint]) -> None:
     """By position, because the fingerprint must come out as the shipped fits know it, and it follows the order."""
     old = list(Point._base_manager.filter(dataset=dataset).order_by("id"))
-    successors = _successors([_values(point, VALUE_FIELDS) for point in old], rows)
+    successors = _successors(old, rows)
     _add_points(dataset, rows[len(old) :])
     withdraw(Point, old[len(rows) :])
     points = list(Point._base_manager.filter(dataset=dataset).order_by("id"))
@@ -143,23 +146,25 @@ def _correct_points(dataset: Dataset, rows: list[tuple[Any, ...]]) -> None:
     for position, (point, row) in enumerate(zip(points, rows, strict=True)):
         wanted = (*row, *_values(inherited.get(position, blank), ADDED_FIELDS))
         if wanted != _values(point, fields):
-            vars(point).update(zip(fields, wanted, strict=True))
+            for name, value in zip(fields, wanted, strict=True):
+                setattr(point, name, value)
             changed.append(point)
     correct(Point, changed, fields)
     if any(point.uncertainty_added for point in old):
         _tell_imports(dataset, {point.pk: points[position].pk for position, point in inherited.items()})
 
 
-def _successors(old: list[tuple[Any, ...]], new: list[tuple[Any, ...]]) -> dict[int, int]:
+def _successors(old: list[Point], new: list[ShippedPoint]) -> dict[int, int]:
     """The new position of each old point: the same point, or else the same state, or else the same value."""
     found: dict[int, int] = {}
-    for part in (slice(0, 4), slice(0, 3), slice(3, 4)):
+    state = ("temperature", "pressure", "mole_fractions")
+    for shared in ((*state, "value"), state, ("value",)):
         free, used = defaultdict(list), set(found.values())
         for position, row in enumerate(new):
             if position not in used:
-                free[repr(row[part])].append(position)
-        for position, row in enumerate(old):
-            if position not in found and (candidates := free[repr(row[part])]):
+                free[repr(_values(row, shared))].append(position)
+        for position, point in enumerate(old):
+            if position not in found and (candidates := free[repr(_values(point, shared))]):
                 found[position] = candidates.pop(0)
     return found
 

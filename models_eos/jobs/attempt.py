@@ -75,7 +75,8 @@ class Attempt:
                     and Job.objects.filter(pk=self.job.pk).exists()
                 ):
                     self._lost.set()
-            except DatabaseError:  # busy or away: the next beat may get through
+            except DatabaseError:
+                # The database is busy or out of reach. The next heartbeat may get through.
                 connection.close()
         connection.close()
 

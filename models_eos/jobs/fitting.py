@@ -73,7 +73,9 @@ def submit_refit(models: Sequence[str] = (), *, stale: bool = False, as_default:
     """Fit the default sets of these models, or of all, again to the public data as they are now."""
     for model in models:
         model_class(model)
-    title = f"Refit of {'the stale' if stale else 'all'} default sets{' of ' * bool(models)}{', '.join(models)}"
+    title = f"Refit of {'the stale' if stale else 'all'} default sets"
+    if models:
+        title += f" of {', '.join(models)}"
     return submit("refit", title, {"models": list(models), "stale": stale, "make_default": as_default}, user)
 
 

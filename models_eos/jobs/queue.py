@@ -110,7 +110,8 @@ def recover(queue_is_empty: bool) -> None:
         ~has_parts, Q(heartbeat__lt=Now() - timedelta(seconds=settings.JOB_TIMEOUT)) | Q(heartbeat=None)
     )
     for pk, attempts in silent.values_list("pk", "attempts"):
-        if not 0 < attempts < MAX_ATTEMPTS:  # zero for a job from before there were workers
+        # A job that was started by a release without workers has no attempts, and is not run again.
+        if not 0 < attempts < MAX_ATTEMPTS:
             error = f"Its worker stopped {attempts} times before it was done." if attempts else "Interrupted."
             silent.filter(pk=pk).update(status=Job.Status.FAILED, finished=Now(), message="", error=error)
         elif silent.filter(pk=pk).update(status=Job.Status.QUEUED, message="Its worker stopped. It will run again."):

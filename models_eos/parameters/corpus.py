@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +36,16 @@ CREDITS = {
     "second_virial": "second virial coefficients as compiled by Combustion-Transport-Analysis (CC BY 4.0)",
 }
 
-Row = tuple[tuple[str, ...], float, float, float, float, str]  # InChIKeys, T, p, first mole fraction, value, paper
+
+class Row(NamedTuple):
+    """A measurement, in SI units."""
+
+    inchikeys: tuple[str, ...]
+    temperature: float
+    pressure: float
+    fraction: float  # the mole fraction of the first compound
+    value: float
+    paper: str
 
 
 @dataclass(frozen=True)
@@ -79,26 +89,26 @@ def _inchikey(name: str) -> str:
 def _ionic_heat_capacities(path: Path) -> Iterator[Row]:
     for _, value, _, p, t, name in _rows(path):
         if value and t:
-            yield (_inchikey(name),), float(t), float(p) * 1e3 if p else ATMOSPHERE, 1.0, float(value), ""
+            yield Row((_inchikey(name),), float(t), float(p) * 1e3 if p else ATMOSPHERE, 1.0, float(value), "")
 
 
 def _ionic_sound_speeds(path: Path) -> Iterator[Row]:
     names = {f"[{c}][{a}]": f"[C{n}mim][{anion}]" for c, n in CATIONS.items() for a, anion in ANIONS.items()}
     for name, value, t, p, *_ in _rows(path):
         if name in names:
-            yield (_inchikey(names[name]),), float(t), float(p) * 1e3, 1.0, float(value), ""
+            yield Row((_inchikey(names[name]),), float(t), float(p) * 1e3, 1.0, float(value), "")
 
 
 def _molecular(path: Path) -> Iterator[Row]:
     for _, paper, _, _, _, key, t, p, value, _ in _rows(path, ";"):
         if all((t, p, value)):
-            yield (key.removeprefix("InChIKey="),), float(t), float(p) * 1e3, 1.0, float(value), paper
+            yield Row((key.removeprefix("InChIKey="),), float(t), float(p) * 1e3, 1.0, float(value), paper)
 
 
 def _virial(path: Path) -> Iterator[Row]:
     for _, species, t, value, _, paper, _ in _rows(path):
         if species in GASES:
-            yield (_inchikey(GASES[species]),), float(t), np.nan, 1.0, float(value) * 1e-6, paper
+            yield Row((_inchikey(GASES[species]),), float(t), np.nan, 1.0, float(value) * 1e-6, paper)
 
 
 def _excess_enthalpies(path: Path) -> Iterator[Row]:
@@ -106,7 +116,7 @@ def _excess_enthalpies(path: Path) -> Iterator[Row]:
     for _, paper, *_, first, second, _, x, t, p, value, _ in _rows(path, ";"):
         keys = tuple(key.removeprefix("InChIKey=") for key in (first, second))
         if all((t, p, x, value)):
-            yield keys, float(t), float(p) * 1e3, float(x), float(value) * 1e3, paper
+            yield Row(keys, float(t), float(p) * 1e3, float(x), float(value) * 1e3, paper)
 
 
 READERS = {
@@ -124,11 +134,20 @@ def read_tables(folder: Path, name: str) -> dict[tuple[str, ...], Table]:
     """One of the files in READERS, from `folder`/tables, by the InChIKeys of each system."""
     property, reader = READERS[name]
     systems = defaultdict(list)
-    for keys, *row in reader(folder / "tables" / f"{name}.csv"):
-        if all(keys):
-            systems[keys].append(row)
+    for row in reader(folder / "tables" / f"{name}.csv"):
+        if all(row.inchikeys):
+            systems[row.inchikeys].append(row)
     return {
-        keys: Table(property, CREDITS[name], *map(np.array, zip(*rows, strict=True))) for keys, rows in systems.items()
+        inchikeys: Table(
+            property,
+            CREDITS[name],
+            temperature=np.array([row.temperature for row in rows]),
+            pressure=np.array([row.pressure for row in rows]),
+            fraction=np.array([row.fraction for row in rows]),
+            value=np.array([row.value for row in rows]),
+            papers=np.array([row.paper for row in rows]),
+        )
+        for inchikeys, rows in systems.items()
     }
 
 

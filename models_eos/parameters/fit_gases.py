@@ -74,7 +74,7 @@ def as_observations(part: Measured, compounds: Sequence[Compound], hydrogen: flo
 
 def systems(corpus: Path | None = None) -> list[System]:
     """The pure gases and then the pairs, each with its shipped datasets and the corpus's primary data."""
-    formulas = {entry[0]: formula for formula, entry in GASES.items()}
+    formulas = {gas.inchikey: formula for formula, gas in GASES.items()}
     found: dict[tuple[str, ...], list[Dataset]] = defaultdict(list)
     for dataset in Dataset.objects.with_details().filter(origin__startswith="gases#").order_by("component_count", "id"):
         found[tuple(formulas[compound.inchikey] for compound in dataset.compounds)].append(dataset)
@@ -92,7 +92,8 @@ def fit_gases(corpus: Path | None = None) -> dict[str, list[SetRecord]]:
     pure: dict[tuple[str, str], Spec] = {}
     for whole in systems(corpus):
         source = published.get(tuple(compound.inchikey for compound in whole.compounds))
-        if source and len(whole.gases) == 1:  # before the inversion, because the later set is the default
+        # This set is added before the fitted one, because the later of two sets becomes the default.
+        if source and len(whole.gases) == 1:
             fitted["msv"].append(_with_new_quadrupole(whole.limited_to("second_virial"), source))
         for model, properties in FITTED.items():
             system = whole.limited_to(*properties)
@@ -145,12 +146,15 @@ def _record(system: System, data: list[Observations], found: Regression, *, note
             citation += f"; to the measured {label} of {', '.join(sources)}"
     if any(part.property == "second_virial" for part in system.measured):
         citation += "; to the class I measurements of B that the Combustion-Transport-Analysis project compiled"
+    citation += "."
+    if system.measured:
+        citation += " The measurements do not ship."
     record = SetRecord(
         name=f"{MODELS[found.spec['model']].title} for {' + '.join(c.name for c in system.compounds)}{suffix}",
         origin=ParameterSet.Origin.SHIPPED,
         inchikeys=[compound.inchikey for compound in system.compounds],
         parameters=found.spec,
-        citation=f"{citation}." + " The measurements do not ship." * bool(system.measured),
+        citation=citation,
         notes=" ".join([*found.notes, note]).strip(),
         fit=FitRecord(
             datasets={dataset.origin: dataset.fingerprint for dataset in system.datasets},

@@ -48,7 +48,8 @@ def _with_caloric(model: type[Model], plain: SetRecord, datasets: list[Dataset],
     for name in CALORIC_TABLES:
         if table := read_tables(corpus, name).get((compound.inchikey,)):
             part = table.observations([describe_component(compound, model)])
-            liquid = part.temperature >= max(low - 5, compound.melting_temperature or 0, 273.0 * bool(compound.ions))
+            coldest = 273.0 if compound.ions else 0.0
+            liquid = part.temperature >= max(low - 5, compound.melting_temperature or 0, coldest)
             if (keep := liquid & (part.temperature <= high + 5) & model.fit_domain(part)).any():
                 extra.append((part.select(keep), table.credit))
     if not any(part.property == "isobaric_heat_capacity" for part, _ in extra):

@@ -52,7 +52,7 @@ class Printed:
 
 class Syngas:
     def __init__(self) -> None:
-        stored = Compound.objects.in_bulk([GASES[gas][0] for gas in ("H2", "CO")], field_name="inchikey")
+        stored = Compound.objects.in_bulk([GASES[gas].inchikey for gas in ("H2", "CO")], field_name="inchikey")
         self.pins = {model: published_keys(model) for model in ("msv", "viscosity-correlation")}
         if len(stored) < 2 or not self.pins["msv"]:
             raise InputError("components", "The sets for hydrogen and carbon monoxide are not in this database.")

@@ -19,14 +19,15 @@ from redis import RedisError
 from rest_framework.authtoken.models import Token
 
 LOGIN_ROUTES = {"login", "admin:login"}
-# Everything else only reads the catalogue.
+# These routes calculate. All others only read the catalogue.
 COMPUTING_ROUTES = {
     "calculator", "calculator-export", "compare", "mixture", "gases", "potential", "structure-prediction", "accuracy",
     "quality", "dataset-quality", "dataset-check", "study-amines", "study-ionic-liquids", "study-mixtures",
     "study-syngas", "api:predict", "api:excess", "api:deviations", "api:structure", "api:accuracy", "api:quality",
     "api:dataset-quality", "api:export-prediction", "api:export-datasets", "api:export-compounds", "api:export-feos",
 }  # fmt: skip
-SECOND_COSTS = 10  # requests: a slow one counts as several
+# Each second of CPU time that a request takes counts as this many further requests.
+SECOND_COSTS = 10
 REDIS_PAUSE = 10.0  # seconds for which a Redis that failed is left alone
 
 _redis_fails_until = 0.0
@@ -109,7 +110,9 @@ class RateLimits:
             if limit is COMPUTING:
                 if extra := int(SECOND_COSTS * (time.thread_time() - start)):
                     limit.charge(who, extra)
-            elif response.status_code == 302:  # the sign-in succeeded. It was counted first, so guesses cannot race
+            elif response.status_code == 302:
+                # The sign-in succeeded, so its charge is refunded. Every attempt is charged in advance, so that
+                # parallel guesses cannot pass the limit.
                 limit.charge(who, -1)
         return response
 

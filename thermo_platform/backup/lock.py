@@ -22,5 +22,6 @@ def setup_lock() -> Iterator[None]:
         try:
             yield
         finally:
-            with suppress(Error), connection.cursor() as cursor:  # a lost connection has let go already
+            # An error is ignored, because a lost connection has already released the lock.
+            with suppress(Error), connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_unlock(%s)", [_ADVISORY_LOCK])

@@ -105,7 +105,8 @@ def _into_postgresql(replace: bool) -> Iterator[None]:
         names = [name for name in connection.introspection.table_names() if name in own or name.startswith(newer)]
         if listed := ", ".join(map(connection.ops.quote_name, names)):
             if not replace:
-                _refuse_if_used()  # first without the lock, for which a running site would have to wait
+                # Check before locking too, so that a running site is not blocked by a restore that will be refused.
+                _refuse_if_used()
                 cursor.execute(f"LOCK TABLE {listed}")
                 _refuse_if_used()
             cursor.execute(f"DROP TABLE {listed}")
@@ -125,7 +126,7 @@ def _into_sqlite(replace: bool) -> Iterator[None]:
     if not replace:
         _refuse_if_used()
     _remove(draft)
-    # As the default database, because that is where a migration's queries go.
+    # The draft stands in for the default database, because a migration's queries go to that one.
     connections[DEFAULT_DB_ALIAS] = building = type(live)(live.settings_dict | {"NAME": draft}, DEFAULT_DB_ALIAS)
     try:
         try:

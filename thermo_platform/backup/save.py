@@ -71,7 +71,8 @@ def back_up_before_upgrade() -> Path | None:
         back_up(path)
     except (BackupError, OSError) as error:
         raise BackupError(f"The database was not upgraded, because it could not be backed up. {error}") from error
-    # One for each state, or else the retries of a failing upgrade would push out the backup from before it.
+    # Only one backup of each schema state is kept. Otherwise the retries of a failing upgrade would push out the older
+    # backups.
     earlier = sorted(set(folder.glob("before-upgrade-*.zip")) - {path}, reverse=True)
     others = [found for found in earlier if not found.stem.endswith(state)]
     for found in set(earlier) - set(others[: KEPT - 1]):

@@ -70,7 +70,8 @@ class Table:
                 with cursor.copy(f"COPY {target} FROM STDIN") as copy:
                     for row in rows:
                         copy.write_row(row)
-            else:  # past Django's own cursor, which would keep every row in memory
+            else:
+                # This bypasses Django's own cursor, which would keep every row in memory.
                 connection.connection.executemany(f"INSERT INTO {target} VALUES ({','.join('?' * len(columns))})", rows)
 
     def last_id(self) -> int | None:

@@ -51,7 +51,7 @@ def check_context(dataset: Dataset) -> dict[str, Any]:
             with suppress(InputError):
                 comparison = compare(name, [dataset], points=points)
                 results.append((bound.model, comparison.series[0], comparison.deviation_unit))
-    # A model that fails on the hard points must not win by that.
+    # Models are ranked by failed points first, because failing on the hard points lowers a model's AAD.
     results.sort(key=lambda result: (result[1].statistics.failed, result[1].statistics.aad or 0))
     context: dict[str, Any] = {"checked": dataset, "results": results, "others": [(other, None) for other in others]}
     if not dataset.point_count:

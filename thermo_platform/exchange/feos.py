@@ -131,9 +131,8 @@ class FeosFiles:
     def _record(self, where: str, record: Spec, credit: str, identifier: Identifier) -> Parameters:
         nested = record.get("model_record", {})  # releases before 0.9 nest the numbers
         fields = record | (nested if isinstance(nested, dict) else {"k_ij": nested})
-        compounds = [
-            _compound(record[key], identifier) for key in (("id1", "id2") if "id1" in record else ("identifier",))
-        ]
+        keys = ("id1", "id2") if "id1" in record else ("identifier",)
+        compounds = [_compound(record[key], identifier) for key in keys]
         about = record.get(OURS, {})
         extra = {"range": _range(about["range"])} if "range" in about else {}
         if len(compounds) == 2:

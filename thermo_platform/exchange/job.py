@@ -7,6 +7,7 @@ from compounds.importers.files import from_bytes
 from compounds.importers.records import Options, Reading, Refusal
 from compounds.importers.run import Report, check_options
 from compounds.models import Upload
+from compounds.wording import counted
 from models_eos.jobs.attempt import Attempt
 from models_eos.jobs.queue import submit
 from models_eos.models import Job
@@ -14,7 +15,8 @@ from models_eos.physics import InputError
 
 from . import service
 
-LARGE_BYTES = 200_000  # which an archive packs tens of thousands of points into
+# An upload of this size can be an archive with tens of thousands of points.
+LARGE_BYTES = 200_000
 
 
 def is_large(*contents: bytes) -> bool:
@@ -38,10 +40,11 @@ def run_import_job(attempt: Attempt) -> None:
     def on_file(reading: Reading) -> None:
         nonlocal files
         files += 1
-        attempt.report(f"{files:,} file{'s' * (files != 1)} read.")
+        attempt.report(f"{counted(files, 'file')} read.")
 
     def on_batch(batch: Sequence[Reading], report: Report) -> None:
-        if report.record and report.record.pk not in imports:  # at once, so that what is stored can be found and undone
+        # The import is noted on the job at once, so that it can be found and undone if the job stops.
+        if report.record and report.record.pk not in imports:
             imports.append(report.record.pk)
             Job.objects.filter(pk=job.pk).update(result={"imports": imports})
             job.result = {"imports": imports}

@@ -10,9 +10,9 @@ import numpy as np
 
 from compounds.arrays import Points
 from compounds.identity.drawing import structure_svg
-from compounds.importers.records import ColumnReport, Draft, Reading
+from compounds.importers.records import ColumnReport, Draft, Reading, RowColumns
 from compounds.importers.run import Report
-from compounds.models import Component, Compound, Dataset
+from compounds.models import Compound, Dataset
 from models_eos.charts.data import dataset_charts
 
 MAX_LISTED = 30
@@ -65,12 +65,23 @@ def _stand_in(draft: Draft) -> tuple[Dataset, Points]:
     compounds = [copy(compound) for compound in draft.compounds]
     for place, compound in enumerate(compounds, 1):
         compound.pk = -place
-    dataset.__dict__["_components"] = [Component(compound=compound) for compound in compounds]
+    dataset.assume_compounds(compounds)
     dataset.summarize([compound.inchikey for compound in compounds], [row[:2] for row in draft.rows])
-    t, p, x, value, uncertainty = list(zip(*draft.rows, strict=True))[:5]
-    fractions = np.array(x) if x[0] else np.full((len(t), len(compounds)), 1.0 if len(compounds) == 1 else np.nan)
-    numbers = np.array([t, p, value, uncertainty], dtype=float)
-    return dataset, Points(np.arange(len(t)), numbers[0], numbers[1], numbers[2], numbers[3], fractions)
+    columns = RowColumns.of(draft.rows)
+    count = len(draft.rows)
+    if columns.mole_fractions[0]:
+        fractions = np.array(columns.mole_fractions)
+    else:
+        fractions = np.full((count, len(compounds)), 1.0 if len(compounds) == 1 else np.nan)
+    points = Points(
+        ids=np.arange(count),
+        temperature=np.array(columns.temperature, dtype=float),
+        pressure=np.array(columns.pressure, dtype=float),
+        value=np.array(columns.value, dtype=float),
+        uncertainty=np.array(columns.uncertainty, dtype=float),
+        mole_fractions=fractions,
+    )
+    return dataset, points
 
 
 def by_reason(skipped: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:

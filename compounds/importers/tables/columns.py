@@ -60,7 +60,10 @@ class Column:
             meaning = re.sub(r"[\w, ]*not stated", "taken as 95 %", f"Uncertainty ({header.convention.name})")
         elif header.meaning:
             meaning = MEANINGS[header.meaning].label
-            meaning += f" of {'compound ' * header.component.isdigit()}{header.component}" if header.component else ""
+            if header.component.isdigit():
+                meaning += f" of compound {header.component}"
+            elif header.component:
+                meaning += f" of {header.component}"
             meaning += "".join(
                 f", {c.value:g} {MEANINGS[c.meaning].unit}".removesuffix(" 1") for c in header.conditions
             )
@@ -165,7 +168,8 @@ def interpret(columns: list[Column], table: Table, options: Options, reading: Re
             and not any(is_number(cell) for cell in sample)
             and header.component.isdigit()
         ):
-            column.header = Header(header.text, role="compound", component=header.component)  # x1 over names
+            # A header such as x1 above names, not numbers, marks a column of compounds.
+            column.header = Header(header.text, role="compound", component=header.component)
         elif (
             header.meaning
             and not header.unit
@@ -175,7 +179,8 @@ def interpret(columns: list[Column], table: Table, options: Options, reading: Re
         ):
             column.header = Header(header.text)
         elif not header.is_named and not header.left_out and not header.conditions:
-            # A unit alone, or the one column that the user's property must be.
+            # The header names no quantity. It may be a bare unit that implies one, or the column may hold the property
+            # that the user gave.
             alone = [m for m in meanings_of_unit(header.text) if m not in SHARES] if len(header.text) > 0 else []
             if alone and (
                 wanted in alone
@@ -338,9 +343,10 @@ def _settle_unit(column: Column, problems: Problems) -> None:
                     header, meanings=(meaning,), unit=scaled(unit, -header.power), unit_text=first
                 )
                 break
-        bare = [i for i, cell in enumerate(column.cells) if is_number(cell) and not text_of(cell).endswith("%")]
-        for row in bare if header.unit_text else []:
-            problems.add(row, f", {column.label}: '{text_of(column.cells[row])}' has no unit, as the other cells do.")
+        if header.unit_text:
+            for row, cell in enumerate(column.cells):
+                if is_number(cell) and not text_of(cell).endswith("%"):
+                    problems.add(row, f", {column.label}: '{text_of(cell)}' has no unit, as the other cells do.")
     for text in numbers.units:
         unit = header_unit(MEANINGS[header.meaning], text)
         if not unit or not header.unit or (unit.scale, unit.offset) != (header.unit.scale, header.unit.offset):

@@ -135,7 +135,7 @@ def _entry(name: str, fields: dict[str, str], points: list[dict[str, Any]], valu
         entry["block"] = float(entry["block"]) if re.fullmatch(r"[0-9]+(\.0)?", entry["block"]) else entry["block"]
     count = sum(bool(re.fullmatch(r"inchikey \d+", title) and text) for title, text in fields.items())
     entry["components"] = [{key: fields.get(f"{key} {i + 1}", "") for key in COMPOUND_FIELDS} for i in range(count)]
-    # By their headers, since somebody may have moved the columns.
+    # Columns are found by their headers, because somebody may have moved them.
     named = [f"x({_title(one_line(component['name']))})" for component in entry["components"]]
     for point in points:
         shares = point["mole_fractions"]

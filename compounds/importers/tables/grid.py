@@ -119,7 +119,8 @@ def _aligned(lines: list[str]) -> list[list[Any]]:
             and (2 * count > len(words) or (count > 1 and not re.search(r"\w{2,} \w+ \w", line)))
         ):
             numeric[i] = line
-    # A row that starts like its neighbour is one of the data, however little of it is numbers.
+    # A row that starts with a number and has as many cells as the data row above is data too, even if most of it is
+    # text.
     for i, line in enumerate(lines):
         words, above = line.split(), numeric.get(i - 1, "").split()
         if i not in numeric and above and len(words) == len(above) and len(words[0]) > 1 and is_number(words[0]):
@@ -130,9 +131,14 @@ def _aligned(lines: list[str]) -> list[list[Any]]:
         for line in numeric.values() for cell in _PHRASE.findall(line)
     )  # fmt: skip
     pattern = _PHRASE if wide else _WORD
-    rows: list[list[Any]] = [
-        pattern.findall(line) if i in numeric else [line.strip()] * bool(line) for i, line in enumerate(lines)
-    ]
+    rows: list[list[Any]] = []
+    for i, line in enumerate(lines):
+        if i in numeric:
+            rows.append(pattern.findall(line))
+        elif line:
+            rows.append([line.strip()])
+        else:
+            rows.append([])
     width = max((len(rows[i]) for i in numeric), default=0)
     _check_size(len(numeric), width)
     if short := [i for i in numeric if len(rows[i]) < width]:
@@ -167,7 +173,8 @@ def workbook_sheets(content: bytes) -> list[tuple[Sheet, bool]]:
             sheets.append((Sheet(about.name, rows), about.visible == SheetVisibleEnum.Visible))
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # a panic in the Rust library is no Exception
+    except BaseException as error:
+        # A panic in the Rust library does not derive from Exception.
         raise Refusal(f"The workbook is damaged, or protected by a password ({str(error)[:100]}).") from error
     return sheets
 

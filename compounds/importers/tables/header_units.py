@@ -52,14 +52,19 @@ def _spellings(text: str, quantity: Property) -> Iterator[str]:
     recased = re.sub(r"[^\W\d_]+", lambda match: _PROPER_CASE.get(match[0].lower(), match[0].lower()), text)
     if "viscosity" in quantity.name:
         recased = recased.replace("MPa", "mPa")
-    # With one case throughout, "mpa" says nothing of its prefix. That is plain only where one reading is absurd.
+    # "mpa" or "MPA" could mean mega or milli. It is read as MPa only for the quantities that nobody gives in mPa.
     if quantity.unit == "Pa" and text.lower() == "mpa" and text not in ("MPa", "mPa"):
         if quantity.name in ("pressure", "internal_pressure"):
             yield "MPa"
         return
-    keeps_case = quantity is PRESSURE and text == "mPa"
     seconds = re.sub(r"\bS\b", "s", recased)
-    for variant in [text] if keeps_case else [recased, seconds, text] if one_case else [text, recased, seconds]:
+    if quantity is PRESSURE and text == "mPa":
+        variants = [text]
+    elif one_case:
+        variants = [recased, seconds, text]
+    else:
+        variants = [text, recased, seconds]
+    for variant in variants:
         spaced = variant.replace("_", " ")
         yield spaced
         yield re.sub(r"/([^/()]+)$", r"/(\1)", spaced)  # J/mol K

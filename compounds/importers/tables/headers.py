@@ -198,7 +198,8 @@ def _uncertainty(text: str) -> Header | None:
         else:
             return None
     about = _quantity(subject)
-    if not about.unit_text:  # with no unit, w is a speed of sound as much as a mass fraction
+    # Without a unit, w could mean a speed of sound or a mass fraction.
+    if not about.unit_text:
         about = replace(about, meanings=_named(subject)[0] or about.meanings)
     unit_text = unwrap(rest) or (about.unit_text if about.meanings else unwrap(subject))
     standard = re.search(r"(?i:standard|std|sd)|^[uσs](?![a-z]{2})", word)

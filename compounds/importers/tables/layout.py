@@ -37,7 +37,7 @@ class Table:
     sections: list[Section] = field(default_factory=list)
     below: list[str] = field(default_factory=list)
     turned: bool = False  # the file has the quantities in rows
-    understood: bool = True  # two or more of its headers are
+    understood: bool = True  # two or more of its headers are understood
     stray: int = 0  # the count of numbers in rows above it that belong to no table
 
 
@@ -138,7 +138,7 @@ class _Finder:
     def find(self) -> list[Table]:
         for number, row in enumerate(self.rows, 1):
             if self._is_data(row):
-                # Under no header, a run of data needs looking at only once.
+                # In a long run of numbers under no header, only the first three rows look for a header above them.
                 if self.text and (self.tables or self.stray < 3):
                     self._close_text(row, number)
                     if self.text and self.text[-1][0] == number:
@@ -172,7 +172,7 @@ class _Finder:
             return False
         if isinstance(filled[0], str) and len(filled[0].split()) > 3 and "=" in filled[0]:
             return False  # a footnote that commas have cut up
-        # "303.15 K" is a cell of data only if not all of the row are such states, and none is a header.
+        # Cells such as "303.15 K" are data, unless the row has a known header or all such cells are conditions.
         like = [cell for cell in filled if starts_like_number(cell)]
         if not numbers and like:
             return len(like) > 1 and not _score(filled) and not all(parse_header(cell).conditions for cell in like)
@@ -187,15 +187,18 @@ class _Finder:
     def _close_text(self, first: list[Any], number: int) -> None:
         """Settle what the rows of text above a row of data are."""
         if grid := _grid_header(first, self.text[-1][1]):
-            if not any("\\" in text_of(cell) for cell in first):  # the row above has served
+            # Without a corner cell such as T\p, the grid took its header from the row above, of which only the first
+            # cell remains as text.
+            if not any("\\" in text_of(cell) for cell in first):
                 n, above = self.text.pop()
-                self.text += [(n, above[:1])] if above[0] else []
+                if above[0]:
+                    self.text.append((n, above[:1]))
             self.text.append((number, grid))
             return
         recent = [(n, self._cells(row, len(first))) for n, row in self.text[-8:]]
         scores = [0 if sum(map(is_number, cells)) > 1 else _score(cells) for _, cells in recent]
         if max(scores) >= 2:
-            top = max(range(len(recent)), key=lambda i: (scores[i] * (not _is_units(recent[i][1])), i))
+            top = max(range(len(recent)), key=lambda i: (0 if _is_units(recent[i][1]) else scores[i], i))
             self._start_table(recent, top, len(self.text) - len(recent))
         elif self.tables:
             self._start_section(self.text)

@@ -1,10 +1,12 @@
 """The phase that a table leaves unsaid, and values that betray a wrong unit."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from compounds.formatting import significant
 from compounds.importers.composition import Floats
-from compounds.importers.records import Draft
+from compounds.importers.records import Draft, RowColumns
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
 from compounds.units import Unit, unit_of
 
@@ -31,10 +33,27 @@ _RANGES = {
 }
 
 
-def _columns(draft: Draft) -> tuple[Floats, Floats, Floats, Floats]:
-    t, p, x, value = list(zip(*draft.rows, strict=True))[:4]
-    fractions = np.array(x) if x[0] else np.eye(len(draft.compounds))[[-1] * len(t)]
-    return np.array(t), np.array(p, dtype=float), fractions, np.array(value)
+class _Arrays(NamedTuple):
+    temperature: Floats
+    pressure: Floats  # NaN where none is stated
+    fractions: Floats
+    value: Floats
+
+
+def _arrays(draft: Draft) -> _Arrays:
+    """Points that state no composition are taken as the last compound alone, which is the solvent of a solubility."""
+    columns = RowColumns.of(draft.rows)
+    if columns.mole_fractions[0]:
+        fractions = np.array(columns.mole_fractions)
+    else:
+        fractions = np.zeros((len(draft.rows), len(draft.compounds)))
+        fractions[:, -1] = 1.0
+    return _Arrays(
+        temperature=np.array(columns.temperature),
+        pressure=np.array(columns.pressure, dtype=float),
+        fractions=fractions,
+        value=np.array(columns.value),
+    )
 
 
 def _boiling_pressures(draft: Draft, t: Floats) -> Floats:
@@ -51,12 +70,13 @@ def _boiling_pressures(draft: Draft, t: Floats) -> Floats:
 
 def _sides(draft: Draft, margin: float) -> tuple[np.ndarray, np.ndarray]:
     """The points that are surely liquid, and those that are surely not."""
-    t, p, x, _ = _columns(draft)
-    boiling = _boiling_pressures(draft, t)
-    p = np.where(np.isnan(p), 101325.0, p)
-    return (np.where(x > 0, boiling, 0).max(axis=1) * margin < p), (
-        np.where(x > 0, boiling, np.inf).min(axis=1) > margin * p
-    )
+    points = _arrays(draft)
+    boiling = _boiling_pressures(draft, points.temperature)
+    pressure = np.where(np.isnan(points.pressure), 101325.0, points.pressure)
+    present = points.fractions > 0
+    highest = np.where(present, boiling, 0).max(axis=1)
+    lowest = np.where(present, boiling, np.inf).min(axis=1)
+    return highest * margin < pressure, lowest > margin * pressure
 
 
 def likely_phase(draft: Draft) -> str:
@@ -66,18 +86,18 @@ def likely_phase(draft: Draft) -> str:
         return "vapor"
     if draft.property == "sublimation_pressure":
         return "solid"
-    t, p, _, value = _columns(draft)
+    points = _arrays(draft)
+    t, p, value = points.temperature, points.pressure, points.value
     liquid, gas = _sides(draft, 1.0)
     first = draft.compounds[0]
     if len(draft.compounds) == 1 and first.critical_temperature and (t > first.critical_temperature).all():
-        return (
-            "supercritical"
-            if (p > (first.critical_pressure or np.inf)).all()
-            else "vapor"
-            if not (p > (first.critical_pressure or 0)).any()
-            else "unknown"
-        )
-    # The value itself is surer than an estimate of the vapour pressure.
+        if (p > (first.critical_pressure or np.inf)).all():
+            return "supercritical"
+        if (p > (first.critical_pressure or 0)).any():
+            return "unknown"
+        return "vapor"
+    # For these properties the value tells the phase better than an estimated vapour pressure does. Each has the limit
+    # of a thin fluid, then that of a dense one.
     sure = {
         "mass_density": (100, 450),
         "viscosity": (3e-5, 1e-4),
@@ -88,7 +108,8 @@ def likely_phase(draft: Draft) -> str:
         thin, dense = sure[draft.property]
         sign = np.sign(dense - thin)
         is_dense, is_thin = sign * value > sign * dense, (sign * value < sign * thin) & ~(liquid & np.isfinite(p))
-        is_thin &= np.isfinite(p) | (draft.property != "mass_density")  # a gas's density means nothing without it
+        # A low density shows a gas only if the pressure is stated.
+        is_thin &= np.isfinite(p) | (draft.property != "mass_density")
         liquid, gas = (liquid | is_dense) & ~is_thin, (gas | is_thin) & ~is_dense
     if draft.property == "thermal_diffusion_factor" and not liquid.all():
         return "vapor"
@@ -98,7 +119,8 @@ def likely_phase(draft: Draft) -> str:
 def doubts(draft: Draft, unit: Unit | None) -> str:
     """Why the numbers are probably not in the units that the table says; empty if nothing is amiss."""
     quantity = PROPERTIES[draft.property]
-    t, p, x, value = _columns(draft)
+    points = _arrays(draft)
+    t, p, value = points.temperature, points.pressure, points.value
     melting = min(
         (c.melting_temperature or (150.0 if c.molar_mass > 0.1 else 0.0) for c in draft.compounds), default=0.0
     )
@@ -112,7 +134,7 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         low[:] = 0
     liquid, gas = _sides(draft, 3.0)
     if draft.property in ("mass_density", "molar_density"):
-        mass = x @ [compound.molar_mass for compound in draft.compounds]
+        mass = points.fractions @ [compound.molar_mass for compound in draft.compounds]
         per_mole = mass if draft.property == "mass_density" else 1.0
         # A fluid is either dense, or within a small factor of the ideal gas.
         dense = np.minimum(150 / mass, 15_000) * per_mole
@@ -146,9 +168,10 @@ def _explain(draft: Draft, quantity: Property, unit: Unit | None, odd: np.ndarra
         f"The {quantity.label.lower()} {significant(row.entered_value)} {row.entered_unit} is too {size} for {system} "
         f"at {significant(row.temperature)} K" + (f", as are {int(odd.sum()) - 1:,} more." if odd.sum() > 1 else ".")
     )
-    entered = np.abs([row.entered_value or 0.0 for row in draft.rows])
-    for name in quantity.units if unit else ():
-        values = unit_of(quantity, name).to_si(entered)
-        if ((values >= low) & (values <= high)).all():
-            return f"{message} The numbers would fit in {name}: is that their unit?"
+    if unit:
+        entered = np.abs([row.entered_value or 0.0 for row in draft.rows])
+        for name in quantity.units:
+            values = unit_of(quantity, name).to_si(entered)
+            if ((values >= low) & (values <= high)).all():
+                return f"{message} The numbers would fit in {name}: is that their unit?"
     return f"{message} Check the units and any power of ten."

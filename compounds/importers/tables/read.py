@@ -43,7 +43,7 @@ def read_workbook(reading: Reading, content: bytes, options: Options, identifier
         sheets = [(sheet, True) for sheet, _ in sheets if sheet.name.casefold() == options.sheet.casefold()]
         if not sheets:
             raise Refusal(f"The workbook has no sheet '{options.sheet[:40]}'. It has: {names}.", "sheet")
-    # Beside a sheet that is understood, one with other numbers is a calculation or a log.
+    # If some sheet has known quantities, the sheets without any are taken for calculations or logs, and are not read.
     understood = [sheet for sheet, visible in sheets if visible and _has_quantities(sheet)]
     found = False
     for sheet, visible in sheets:
@@ -107,7 +107,8 @@ class _TableReader:
         for place, group in enumerate(groups):
             for column in values:
                 if draft := self._draft(group, column, states[column], conditions):
-                    # The isotherms of a grid are one dataset; two columns at the same states are two.
+                    # Columns of one property at different states, such as isotherms, merge into one dataset. Columns at
+                    # the same states stay separate datasets.
                     twin = [c for c in values if c.meaning == column.meaning and states[c] == states[column]].index(
                         column
                     )

@@ -141,7 +141,8 @@ def _of_column(column: Column, value: Column, problems: Problems, reading: Readi
     gaps = blank & ~np.isnan(value.values)
     if gaps.any() and not blank.all():
         stated = numbers[~blank]
-        # Journals write a state once for a run of rows. A column that repeats its values is not written so.
+        # Journals often write a state once and leave it blank in the rows below. Blanks are read that way only if the
+        # column never repeats a value from one entry to the next.
         once = not blank[0] and blank.mean() >= 0.4 and np.diff(stated).all()
         if once and all(cell == "" for cell, empty in zip(column.cells, blank.tolist(), strict=True) if empty):
             numbers = stated[np.cumsum(~blank) - 1]

@@ -74,8 +74,9 @@ _NAMES = {
     "molarity": "c|concentration|amountconcentration",
     "mass_concentration": "c|concentration",
 }
-# Columns of text, and what the number after one of the first five counts.
+# The roles of text columns that identify a compound. A number after one, as in "SMILES 2", says which compound.
 IDENTIFIERS = ("inchikey", "inchi", "smiles", "compound", "cas")
+# The role of each column of text, with the headers that mean it.
 _TEXTS = {
     "compound": "compound|component|components|compoundname|substance|species|fluid|name|chemical|molecule|saltname|"
     "ionicliquid|il|stoff",

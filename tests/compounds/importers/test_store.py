@@ -15,7 +15,7 @@ from compounds.identity.resolve import resolve
 from compounds.importers import limits, run
 from compounds.importers import store as storing
 from compounds.importers.files import from_bytes
-from compounds.importers.records import Options, Refusal
+from compounds.importers.records import Options, Refusal, Row, RowColumns
 from compounds.models import Compound, Dataset, Import, Point
 from models_eos.jobs.fitting import fit
 from models_eos.models import ParameterSet
@@ -346,3 +346,7 @@ def test_the_command(tmp_path):
     command("--undo", Import.objects.get().pk)
     assert census() == before and not Point.objects.filter(uncertainty_added=True).exists()
     assert Compound.objects.filter(name="1-hexanamine").exists()
+
+
+def test_rows_and_their_columns_have_the_same_fields():
+    assert RowColumns._fields == Row._fields
