@@ -17,6 +17,7 @@ test: $(VENV)/.test
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/djlint templates --check --lint
 	$(BIN)/lint-imports --no-cache
 	THERMO_DATA_DIR=$(VENV)/scratch $(BIN)/mypy
 

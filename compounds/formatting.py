@@ -43,6 +43,12 @@ def fixed(value: Any, decimals: int = 3) -> str:
     return MISSING if _missing(value) else f"{value:z.{decimals}f}".replace("-", "−")
 
 
+@register.filter
+def deviation(value: Any, unit: str) -> str:
+    """Three decimals of a percentage, or three digits of an absolute deviation."""
+    return fixed(value) if unit == "%" else number(value, 3)
+
+
 def aligned(values: Sequence[float], digits: int = 8, *, shared: bool = False) -> list[str]:
     """A table column with the same decimals in every row: the fewest that lose none of `digits` digits.
 
@@ -85,6 +91,16 @@ def span(low: Any, high: Any, quantity: str) -> str:
     """'293.15 – 353.15', or one number where the two ends print alike."""
     ends = (number(shown(end, quantity), 5 if quantity == "temperature" else 4) for end in (low, high))
     return " – ".join(dict.fromkeys(ends))
+
+
+@register.simple_tag
+def temperatures(dataset: Any) -> str:
+    return span(dataset.min_temperature, dataset.max_temperature, "temperature")
+
+
+@register.simple_tag
+def pressures(dataset: Any) -> str:
+    return span(dataset.min_pressure, dataset.max_pressure, "pressure")
 
 
 @register.filter

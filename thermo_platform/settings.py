@@ -75,7 +75,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["compounds.formatting", "django.contrib.humanize.templatetags.humanize"],
+            "builtins": [
+                "compounds.formatting",
+                "compounds.template_tags",
+                "django.contrib.humanize.templatetags.humanize",
+            ],
         },
     }
 ]

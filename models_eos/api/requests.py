@@ -72,7 +72,7 @@ class PredictSerializer(StrictSerializer):
         max_length=MAX_COMPONENTS,
     )
     properties = OneOrMany(child=serializers.CharField(), max_length=50)
-    temperature = QuantitiesField(help_text="K, unless a unit is given.")
+    temperature = QuantitiesField(default=None, allow_null=True, help_text="K, unless a unit is given.")
     pressure = QuantitiesField(required=False, allow_null=True, help_text="Pa, unless a unit is given.")
     mole_fractions = FractionsField(required=False, allow_null=True)
     model = serializers.CharField(default="auto")

@@ -129,7 +129,7 @@ class PredictViewSet(PublicViewSet):
         operation_id="predict_state",
         parameters=[
             requests.PredictSerializer,
-            OpenApiParameter("temperature", str, required=True, description="K, or text such as 25degC."),
+            OpenApiParameter("temperature", str, description="K, or text such as 25degC."),
             OpenApiParameter("pressure", str, description="Pa, or text such as 50MPa."),
             OpenApiParameter("mole_fractions", str, description="Such as 0.3,0.7."),
             OpenApiParameter("units", str, description="Such as mass_density:g/cm3."),

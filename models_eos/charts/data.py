@@ -23,6 +23,7 @@ MAX_CURVES = 12
 MAX_PANELS = 16
 CURVE_POINTS = 60
 SAME_TEMPERATURE = 0.35  # K
+OWN_COLOR = ("mass_density", "vapor_pressure", "gas_solubility")  # in the coverage chart; all others share one
 AMBIENT_SPAN = 5e4  # Pa: the weather and the laboratory's altitude
 
 
@@ -46,9 +47,9 @@ class Panel:
     @property
     def varies_pressure(self) -> bool:
         known = self.pressure[np.isfinite(self.pressure)]
-        return len(known) > 1 and float(np.ptp(known)) > (
-            0 if self.dataset.property == "gas_solubility" else AMBIENT_SPAN
-        )
+        # Where the composition is the answer, as for a solubility, even a small change of pressure matters.
+        least_span = AMBIENT_SPAN if self.dataset.quantity.needs_composition else 0
+        return len(known) > 1 and float(np.ptp(known)) > least_span
 
     @property
     def varies_composition(self) -> bool:
@@ -178,7 +179,8 @@ def coverage_chart(datasets: Sequence[Dataset], points: dict[int, Points]) -> Fi
     kinds: dict[tuple[Property, bool], list[Floats]] = defaultdict(list)
     for dataset in datasets:
         found = points[dataset.pk]
-        pressure = found.value if dataset.property == "vapor_pressure" else found.pressure
+        is_own_pressure = dataset.quantity.ignores_pressure and dataset.quantity.unit == PRESSURE.unit
+        pressure = found.value if is_own_pressure else found.pressure
         kinds[dataset.quantity, dataset.component_count > 1].append(np.array([found.temperature, pressure]))
     traces = []
     # Mixtures first, so that the pure liquid is drawn on top.
@@ -188,7 +190,7 @@ def coverage_chart(datasets: Sequence[Dataset], points: dict[int, Points]) -> Fi
         rows = thinned(t, np.log(p), limit=800)
         t, p = t[rows], p[rows]
         if len(t):
-            place = ("mass_density", "vapor_pressure", "gas_solubility", quantity.name).index(quantity.name)
+            place = (*OWN_COLOR, quantity.name).index(quantity.name)
             color = GREY if mixed and place == 0 else CATEGORIES[place]
             name = quantity.label + (", mixtures" if mixed and quantity.min_components == 1 else "")
             traces.append(markers(t, display_unit(PRESSURE).from_si(p), name, color))

@@ -78,7 +78,7 @@ def line(x: Floats, y: Floats, name: str, color: str, *, dash: str = "solid", **
 
 def curve(x: Floats, y: Floats, inside: np.ndarray, name: str, color: str, **extra: Any) -> list[Trace]:
     """A model's curve, dotted where it extrapolates."""
-    beyond = np.convolve(~inside, [1, 1, 1], "full")[1:-1] > 0  # one point more, so that the two parts meet
+    beyond = np.convolve(~inside, [1, 1, 1], "full")[1:-1] > 0  # widened by a point, to join the solid line
     traces = [line(x, np.where(inside, y, np.nan), name, color, **extra)] if inside.any() else []
     if not inside.all():
         traces.append(line(x, np.where(beyond, y, np.nan), f"{name}, extrapolated", color, dash="dot", **extra))

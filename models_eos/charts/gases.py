@@ -81,7 +81,7 @@ def potential_charts(curves: Sequence[tuple[str, Pair]], inversion: Spec | None)
 def _dataset_trace(found: Deviations, name: str, color: str, symbol: str, *, other: bool) -> Trace:
     """Measurements are markers, and calculated values a line. `other` makes them open or dashed."""
     if found.dataset.is_experimental:
-        return markers(found.temperature, found.deviation, name, color, symbol=symbol + "-open" * other)
+        return markers(found.temperature, found.deviation, name, color, symbol=f"{symbol}-open" if other else symbol)
     order = np.argsort(found.temperature)
     return line(found.temperature[order], found.deviation[order], name, color, dash="dash" if other else "solid")
 
@@ -91,7 +91,10 @@ def deviations_chart(ours: Sequence[Deviations], published: Sequence[Deviations]
     styles = dict(zip((found.dataset.pk for found in ours), cycle(zip(CATEGORIES, SYMBOLS, strict=True))))
     traces = [
         _dataset_trace(found, prefix + found.label, *styles.get(found.dataset.pk, (INK, "circle")), other=other)
-        for parts, prefix, other in ((ours, "default − " * bool(published), False), (published, "published − ", True))
+        for parts, prefix, other in (
+            (ours, "default − " if published else "", False),
+            (published, "published − ", True),
+        )
         for found in parts
     ]
     quantity = ours[0].dataset.quantity

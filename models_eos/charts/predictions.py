@@ -3,8 +3,9 @@
 import numpy as np
 
 from compounds.properties import PROPERTIES, Property
-from models_eos.physics import MODELS
+from models_eos.physics import MODELS, Model
 from models_eos.physics.core.result import OK
+from models_eos.physics.core.types import Floats
 from models_eos.physics.liquids.ideal_mixing import IdealMixing
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.choices import spans_of
@@ -12,8 +13,19 @@ from models_eos.services.prediction.choices import spans_of
 from .figure import CATEGORIES, Figure, Trace, axis_title, curve, figure, line, markers
 
 
+def model_of(model_id: str) -> type[Model]:
+    """Also ideal mixing, which `auto` falls back on but which is not in the registry."""
+    return IdealMixing if model_id == IdealMixing.id else MODELS[model_id]
+
+
 def model_title(model_id: str) -> str:
-    return (IdealMixing if model_id == IdealMixing.id else MODELS[model_id]).title
+    return model_of(model_id).title
+
+
+def stated_conditions(prediction: Prediction) -> dict[str, Floats]:
+    """The temperatures and the pressures, in SI, without either that the request left out."""
+    conditions = {"temperature": prediction.states.temperature, "pressure": prediction.states.pressure}
+    return {name: values for name, values in conditions.items() if np.isfinite(values).any()}
 
 
 def prediction_chart(prediction: Prediction, name: str, along: Property) -> Figure:
@@ -36,7 +48,8 @@ def prediction_chart(prediction: Prediction, name: str, along: Property) -> Figu
         if own.sum() == 1:
             curves.append(markers(x, shown, model_title(model), color))
         else:
-            # The states of other models take the status of the nearest own one, so that they add no empty curve.
+            # `curve` needs a status at every state. Where another model answered, repeat this model's last one,
+            # or the legend would gain an entry for an extrapolated part that is not drawn.
             nearest = np.clip(np.cumsum(own) - 1, 0, None)
             curves += curve(x, shown, inside[nearest], model_title(model), color)
     traces = bands + curves

@@ -1,6 +1,7 @@
 """The calculator page."""
 
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 import numpy as np
 from django.http import HttpRequest, HttpResponse
@@ -9,57 +10,120 @@ from django.shortcuts import render
 from compounds.formatting import aligned, number
 from compounds.properties import PROPERTIES, QUANTITIES, Property
 from compounds.views.downloads import csv_response, titled
-from models_eos.charts.predictions import model_title, prediction_chart
+from models_eos.charts.predictions import model_of, prediction_chart, stated_conditions
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.types import Floats
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.choices import Choice
 
 from .calculator_form import CalculatorForm
 
+EXAMPLES: dict[str, dict[str, Any]] = {
+    "1-Hexylamine at 323.15 K, up to 140 MPa": {
+        "compound": "1-hexylamine",
+        "mode": "isotherm",
+        "temperature": 323.15,
+        "pressure_end": 140,
+        "property": ["mass_density", "isothermal_compressibility"],
+    },
+    "The ionic liquid [C4mim][BF4] from 20 to 100 °C": {
+        "compound": "[C4mim][BF4]",
+        "mode": "isobar",
+        "temperature": 20,
+        "temperature_end": 100,
+        "temperature_unit": "degC",
+        "pressure": 10,
+    },
+    "An amine with no measurements, from its SMILES": {"compound": "CCCCCCCCCN", "pressure": 50},
+    "A mixture of 1-hexanol and heptane": {
+        "compound": "1-hexanol",
+        "compound2": "heptane",
+        "x2": 0.4,
+        "mode": "isotherm",
+    },
+}
+
+
+class Heading(NamedTuple):
+    quantity: Property
+    unit: str
+
+
+class Cell(NamedTuple):
+    value: str
+    half_width: str  # empty where it is unknown
+
+
+class Row(NamedTuple):
+    cells: tuple[Cell, ...]
+    status: str
+    phase: str | None
+    models: str
+
 
 def calculator(request: HttpRequest) -> HttpResponse:
     form = CalculatorForm(request.GET)
     prediction = form.calculate()
-    context: dict[str, Any] = {"form": form, "prediction": prediction}
+    context: dict[str, Any] = {"form": form, "prediction": prediction, "link": request.build_absolute_uri()}
     if prediction:
         if request.GET.get("download") == "csv":
             return _download(prediction)
-        columns = _columns(prediction)
-        texts = zip(
-            *(_cells(values, prediction.uncertainty.get(name)) for name, values in columns.items()), strict=True
-        )
-        context |= {
-            "system": _system(prediction),
-            "headings": [(QUANTITIES[name], prediction.units[name].label) for name in columns],
-            "rows": list(
-                zip(texts, prediction.result.status, prediction.result.phase, _models(prediction), strict=True)
-            ),
-            "several": len({choice.model for choice in prediction.choices}) > 1,
-            "choices": [(choice, _scope(prediction, choice, form.swept())) for choice in prediction.choices],
-            "title": model_title(prediction.model),
-            "explained": "structure" in (prediction.model, *(choice.model for choice in prediction.choices)),
-            "link": request.build_absolute_uri(),
-        }
-        if swept := form.swept():
-            drawn = [name for name, values in prediction.values.items() if np.isfinite(values).any()]
-            context["charts"] = [(PROPERTIES[name].label, prediction_chart(prediction, name, swept)) for name in drawn]
-        else:
-            cards = list(zip(context["headings"], context["rows"][0][0], strict=True))
-            context |= {"state": cards[:2], "cards": cards[2:]}
+        context |= _results(prediction, form.swept()) | _provenance(prediction, form.swept())
+    else:
+        context["examples"] = {text: urlencode(query, doseq=True) for text, query in EXAMPLES.items()}
     return render(request, "models_eos/calculator.html", context, status=400 if form.errors else 200)
 
 
-def _columns(prediction: Prediction) -> dict[str, Any]:
+def _results(prediction: Prediction, swept: Property | None) -> dict[str, Any]:
+    """Charts and a table for a curve, or a card for each property at one state."""
+    columns = _columns(prediction)
+    headings = [Heading(QUANTITIES[name], prediction.units[name].label) for name in columns]
+    cells = zip(*(_cells(values, prediction.uncertainty.get(name)) for name, values in columns.items()), strict=True)
+    result = prediction.result
+    rows = [Row(*row) for row in zip(cells, result.status, result.phase, _models(prediction), strict=True)]
+    first, *others = prediction.compounds
+    context: dict[str, Any] = {"system": _system(prediction), "catalogued": first if first.pk and not others else None}
+    if swept:
+        drawn = [name for name, values in prediction.values.items() if np.isfinite(values).any()]
+        charts = [(PROPERTIES[name].label, prediction_chart(prediction, name, swept)) for name in drawn]
+        return context | {"headings": headings, "rows": rows, "charts": charts}
+    row = rows[0]
+    cards = list(zip(headings, row.cells, strict=True))
+    conditions = len(stated_conditions(prediction))
+    at = " and ".join(f"{cell.value} {heading.unit}" for heading, cell in cards[:conditions])
+    state = [f"At {at}"] if at else []
+    if row.phase:
+        state.append(row.phase)
+    return context | {"state": ", ".join(state), "status": row.status, "cards": cards[conditions:]}
+
+
+def _provenance(prediction: Prediction, swept: Property | None) -> dict[str, Any]:
+    """Which models answered, and where to read more."""
+    principal = model_of(prediction.model)
+    chosen = {model_of(choice.model) for choice in prediction.choices}
+    context = {
+        "several": len(chosen) > 1,
+        "choices": [(choice, _scope(prediction, choice, swept)) for choice in prediction.choices],
+        "title": principal.title,
+        "from_groups": principal.evidence == Evidence.GROUPS and not chosen,
+    }
+    if any(model.explains_itself for model in (principal, *chosen)):
+        compound = prediction.compounds[0]
+        context["explained"] = compound.name if compound.pk else f"SMILES={compound.smiles}"
+    return context
+
+
+def _columns(prediction: Prediction) -> dict[str, Floats]:
     """The states and the values, in the units asked for."""
-    states = {n: prediction.units[n].from_si(getattr(prediction.states, n)) for n in ("temperature", "pressure")}
+    states = {name: prediction.units[name].from_si(values) for name, values in stated_conditions(prediction).items()}
     return states | prediction.values
 
 
-def _cells(values: Floats, widths: Floats | None) -> list[tuple[str, str]]:
+def _cells(values: Floats, widths: Floats | None) -> list[Cell]:
     """Each value as text, with its uncertainty where that is known."""
     texts = aligned(values.tolist(), 6, shared=True)
     known = widths if widths is not None else np.full(len(values), np.nan)
-    return [(text, number(width, 2) if width > 0 else "") for text, width in zip(texts, known, strict=True)]
+    return [Cell(text, number(width, 2) if width > 0 else "") for text, width in zip(texts, known, strict=True)]
 
 
 def _models(prediction: Prediction) -> list[str]:
@@ -81,7 +145,8 @@ def _scope(prediction: Prediction, choice: Choice, swept: Property | None) -> st
 
 
 def _system(prediction: Prediction) -> str:
-    if set(prediction.values) == {"gas_solubility"} and len(prediction.compounds) == 2:
+    has_composition = any(PROPERTIES[name].needs_composition for name in prediction.values)
+    if not has_composition and len(prediction.compounds) == 2:
         return " in ".join(compound.name for compound in prediction.compounds)
     if len(prediction.compounds) == 1:
         return prediction.compounds[0].name

@@ -9,7 +9,7 @@ from django.http import QueryDict
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
 from compounds.units import Unit
 from models_eos.filters import model_choices
-from models_eos.physics import MODELS, InputError
+from models_eos.physics import InputError, predicted_properties
 from models_eos.physics.core.types import Floats
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.predict import predict
@@ -76,7 +76,7 @@ class CalculatorForm(forms.Form):
 
     def __init__(self, query: QueryDict) -> None:
         """A link may leave out any field but the compound."""
-        self.offered = [p for p in PROPERTIES.values() if any(p.name in model.properties for model in MODELS.values())]
+        self.offered = [PROPERTIES[name] for name in predicted_properties()]
         defaults = DEFAULTS | {f"{quantity.name}_unit": quantity.display_unit for quantity in self.offered}
         data = query.copy()
         for name, value in defaults.items():
@@ -90,7 +90,8 @@ class CalculatorForm(forms.Form):
         for index in range(2, MAX_COMPOUNDS + 1):
             self.fields[f"compound{index}"] = compound_field(f"Compound {index}")
             self.fields[f"x{index}"] = forms.FloatField(required=False, min_value=0, max_value=1, label="Mole fraction")
-        for name in ("temperature_end", "pressure_end", "points"):
+        # Which of these are needed depends on the properties and on the mode.
+        for name in ("temperature", "temperature_end", "pressure", "pressure_end", "points"):
             self.fields[name].required = False
 
     def property_rows(self) -> list[tuple[Any, Any]]:
@@ -106,16 +107,19 @@ class CalculatorForm(forms.Form):
         """The quantity that varies along the curve."""
         return {"isotherm": PRESSURE, "isobar": TEMPERATURE}.get(self.cleaned_data.get("mode", ""))
 
+    def asked(self) -> list[Property]:
+        return [PROPERTIES[name] for name in self.cleaned_data.get("property", ())]
+
     def clean(self) -> None:
         data = self.cleaned_data
         if swept := self.swept():
-            for name in (f"{swept.name}_end", "points"):
+            for name in (swept.name, f"{swept.name}_end", "points"):
                 if name in data and data[name] is None:
                     self.add_error(name, "A curve needs this.")
-        # A solubility is itself the composition.
-        for compound, fraction in [] if data.get("property") == ["gas_solubility"] else self.mixture_rows():
-            if fraction.name in data and bool(data.get(compound.name)) != (data[fraction.name] is not None):
-                self.add_error(fraction.name, "Give both the compound and its mole fraction.")
+        if any(quantity.needs_composition for quantity in self.asked()):
+            for compound, fraction in self.mixture_rows():
+                if fraction.name in data and bool(data.get(compound.name)) != (data[fraction.name] is not None):
+                    self.add_error(fraction.name, "Give both the compound and its mole fraction.")
         if sum(data.get(fraction.name) or 0 for _, fraction in self.mixture_rows()) > 1 + 1e-9:
             self.add_error("x2", "These mole fractions sum to more than 1.")
 
@@ -126,6 +130,8 @@ class CalculatorForm(forms.Form):
         data = self.cleaned_data
         others = [(data[name.name], data[x.name]) for name, x in self.mixture_rows() if data[name.name]]
         state = {name: data[name] for name in ("temperature", "pressure")}
+        if not any(quantity.needs_temperature for quantity in self.asked()):
+            state["temperature"] = None  # the field's default would otherwise be shown beside the answer
         fractions = [max(0.0, 1 - sum(x or 0 for _, x in others)), *(x for _, x in others)]
         if swept := self.swept():
             state[swept.name] = _steps(data[swept.name], data[f"{swept.name}_end"], data["points"])

@@ -13,7 +13,7 @@ from compounds.views.downloads import csv_response, titled
 from compounds.views.lists import paginate
 from models_eos.charts.data import comparison_charts
 from models_eos.charts.deviations import deviation_chart
-from models_eos.physics import MODELS, InputError
+from models_eos.physics import InputError, predicted_properties
 from models_eos.services.evaluation.compare import Comparison, compare
 from models_eos.services.prediction.systems import select_datasets
 
@@ -21,8 +21,7 @@ from .calculator_form import FIELD_FOR, compound_field, model_field
 
 
 def _property_choices() -> list[tuple[str, str]]:
-    given = {name for model in MODELS.values() for name in model.properties}
-    return [("", "The first with data"), *((name, PROPERTIES[name].label) for name in PROPERTIES if name in given)]
+    return [("", "The first with data"), *((name, PROPERTIES[name].label) for name in predicted_properties())]
 
 
 class ComparisonForm(forms.Form):
@@ -64,9 +63,11 @@ def comparison_context(comparison: Comparison) -> dict[str, Any]:
     return {
         "comparison": comparison,
         "data_charts": comparison_charts(comparison),
-        "deviation_charts": [(quantity, deviation_chart(comparison, quantity)) for quantity in abscissas],
+        "deviation_charts": [
+            (f"Deviation against {along.name}", deviation_chart(comparison, along)) for along in abscissas
+        ],
+        "counted_datasets": len(counted),
         "fitted": sum(series.fitted for series in counted),
-        "unfitted": sum(not series.fitted for series in counted),
     }
 
 
@@ -84,6 +85,7 @@ def comparison_page(request: HttpRequest) -> HttpResponse:
         systems = list(dict.fromkeys(series.dataset.system_name for series in comparison.series))
         largest = sorted(comparison.series, key=lambda series: -len(series.points))
         context |= comparison_context(comparison) | {"systems": systems, "page": paginate(request, largest, 25)}
+        context["label_columns"] = 4 if len(systems) > 1 else 3
     return render(request, "models_eos/comparison.html", context, status=400 if form.errors else 200)
 
 

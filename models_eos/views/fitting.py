@@ -23,7 +23,8 @@ from models_eos.services.prediction.systems import resolve_components, select_da
 from .calculator_form import compound_field
 from .comparison import comparison_context
 
-MAX_LISTED = 400  # datasets; with two fields each, more would pass Django's limit on the fields of a form
+# Each listed dataset has two fields, and Django refuses a form with more than 1,000.
+MAX_LISTED = 400
 
 
 class SystemForm(forms.Form):

@@ -1,9 +1,13 @@
 """The page of the ionic-liquid study."""
 
+from collections.abc import Sequence
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 
 from models_eos.charts import ionic_liquids as charts
+from models_eos.services.evaluation.compare import Comparison
 from models_eos.studies import ionic_liquids as study
 
 ISOTHERMS = ("298.15", "313.15", "323.15", "333.15", "353.15")  # K: the ones measured most
@@ -31,8 +35,23 @@ def ionic_liquid_study(request: HttpRequest) -> HttpResponse:
             for anion, group in by_anion.items()
         ],
         "has_caloric": any(name in il.datasets for il in liquids for name in AGAINST_TEMPERATURE),
-        "statistics": study.statistics(liquids),
+        "statistics": [
+            (quantity, [(liquid, _with_addresses(liquid.name, found)) for liquid, found in rows])
+            for quantity, rows in study.statistics(liquids)
+        ],
         "pcsaft_sets": sets["pcsaft"],
         "hetero_set": next((found for _, found in sets["hetero-saft"]), None),
     }
     return render(request, "models_eos/studies/ionic_liquids.html", context)
+
+
+def _with_addresses(liquid: str, comparisons: Sequence[Comparison | None]) -> list[tuple[Comparison, str]]:
+    """Each comparison that could be made, with the address of its page."""
+    linked = []
+    for found in filter(None, comparisons):
+        query = {"compound": liquid}
+        if found.quantity.min_components > 1:
+            query["compound2"] = "carbon dioxide"
+        query |= {"model": found.model, "property": found.quantity.name}
+        linked.append((found, reverse("compare", query=query)))
+    return linked

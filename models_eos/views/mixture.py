@@ -92,14 +92,20 @@ def _bind(compounds: list[Compound]) -> tuple[dict[str, PreparedModel], list[str
         try:
             bound[name] = selector.bind(MODELS[name], compounds)
         except InputError as error:
-            absent += [error.message] * (name in SIDE_BY_SIDE)
+            if name in SIDE_BY_SIDE:
+                absent.append(error.message)
     return bound, absent
 
 
 def _sections(data: MixtureData, bound: dict[str, PreparedModel], state: charts.State, route: str) -> dict[str, Any]:
-    first, (t, p, _) = data.compounds[0], state
+    first, (t, p, x) = data.compounds[0], state
     models = {name: found.model for name, found in bound.items()}
-    context: dict[str, Any] = {"compounds": data.compounds, "state": state, "bound": list(bound.values())}
+    context: dict[str, Any] = {"compounds": data.compounds, "temperature": t, "pressure": p, "x": x}
+    context["sets_by_model"] = [
+        [stored for stored in found.parameter_sets if stored.model == found.model.id]
+        for found in bound.values()
+        if found.parameter_set
+    ]
     if "mgma" in bound:
         try:
             others = [other for other in data.densities.isotherms(data.densities.at(pressure=p)) if abs(other - t) > 5]

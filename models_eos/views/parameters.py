@@ -17,6 +17,8 @@ from models_eos.models.fit import CHANGED
 from models_eos.physics import MODELS
 from models_eos.services.fitting.constants import constant_tables, correlations
 
+from .gases import POTENTIALS
+
 EXAMPLES = {"hetero-saft": "[C4mim][BF4]"}  # a compound for a set that serves many
 
 
@@ -40,6 +42,7 @@ def parameter_set_detail(request: HttpRequest, key: str) -> HttpResponse:
     context = {
         "set": found,
         "equation": found.model_class.equation,
+        "has_potential": found.model in POTENTIALS,
         "tables": constant_tables(found),
         "correlations": correlations(found),
         "versions": ParameterSet.objects.with_state().filter(model=found.model, system=found.system),
@@ -68,5 +71,5 @@ def _queries(found: ParameterSet) -> dict[str, str]:
     given = found.model_class.properties
     name = next((name for name in (found.fit.statistics if found.fit else ()) if name in given), given[0])
     query = dict(zip(("compound", "compound2"), names, strict=False)) | {"parameter_set": found.key, "property": name}
-    fractions = {"x2": "0.5"} if len(names) > 1 and name != "gas_solubility" else {}
+    fractions = {"x2": "0.5"} if len(names) > 1 and PROPERTIES[name].needs_composition else {}
     return {"compare_query": urlencode(query), "calculator_query": urlencode(query | fractions)}

@@ -60,6 +60,7 @@ def _result(compound: str, temperature: float, pressure: float) -> dict[str, Any
     return {
         "found": found,
         "drawing": b64encode(structure_svg(found.compound.smiles).encode()).decode(),
+        "label_columns": 4 if found.compound.ions else 3,
         "state": state,
         "status": state.result.status[0],
         "cards": [

@@ -46,6 +46,7 @@ def syngas_study(request: HttpRequest) -> HttpResponse:
 def _potential(study: Syngas, system: str) -> dict[str, Any]:
     stored, place = study.set_of(system, "default"), SYSTEMS[system]
     inversion = stored.parameters.get("inversion") if stored else None
+    aad_by_round = (inversion or {}).get("aad") or []
     rows = [
         ("default", stored, study.ours.pairs[place]),
         ("published", study.set_of(system, "published"), study.published.pairs[place]),
@@ -53,7 +54,8 @@ def _potential(study: Syngas, system: str) -> dict[str, Any]:
     return {
         "system": system,
         "rows": [(name, found, pair, vars(pair.potential)) for name, found, pair in rows],
-        "rounds": (inversion or {}).get("aad"),
+        "aad_by_round": aad_by_round,
+        "rounds": len(aad_by_round) - 1,  # the first entry is the starting guess
         "charts": charts.potential_charts([(f"MSV, {name} set", pair) for name, _, pair in rows], inversion),
     }
 

@@ -93,6 +93,7 @@ def preview_page(request: HttpRequest, pk: UUID) -> HttpResponse:
         "form": form,
         "report": report,
         "remedies": remedies,
+        "is_pasted": upload.name.startswith("a table pasted"),
         "opened": form.errors
         or any(name in remedies or form[name].value() for name in ("property", "decimal", "sheet", "encoding")),
         "columns": form.column_rows(preview.columns),

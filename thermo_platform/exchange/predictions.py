@@ -41,7 +41,7 @@ def _citations(prediction: Prediction) -> str:
 
 
 def _is_mixture(prediction: Prediction, names: Any) -> bool:
-    return len(prediction.compounds) > 1 and set(names) != {"gas_solubility"}
+    return len(prediction.compounds) > 1 and any(QUANTITIES[name].needs_composition for name in names)
 
 
 def _rows(prediction: Prediction) -> Iterator[list[Any]]:
@@ -75,7 +75,7 @@ def _rows(prediction: Prediction) -> Iterator[list[Any]]:
 def _entries(prediction: Prediction) -> Iterator[Entry]:
     """The values in SI, as datasets that an import takes."""
     states, result = prediction.states, prediction.result
-    pressures = nullable(states.pressure)
+    temperatures, pressures = nullable(states.temperature), nullable(states.pressure)
     for name, values in result.values.items():
         widths = nullable(prediction.uncertainty[name] * prediction.units[name].scale)
         for phase in dict.fromkeys(result.phase[np.isfinite(values)].tolist()):
@@ -90,7 +90,7 @@ def _entries(prediction: Prediction) -> Iterator[Entry]:
                 "notes": _citations(prediction),
                 "source": {"title": _source(prediction)},
                 "points": [
-                    {"temperature": states.temperature[i], "pressure": pressures[i], "value": values[i]}
+                    {"temperature": temperatures[i], "pressure": pressures[i], "value": values[i]}
                     | {"uncertainty": widths[i], "status": result.status[i]}
                     | ({"mole_fractions": states.mole_fractions[i].tolist()} if _is_mixture(prediction, [name]) else {})
                     for i in rows

@@ -1,3 +1,5 @@
+"""The page of one compound: its identity, its measurements and the models that describe it."""
+
 from contextlib import suppress
 from typing import Any
 
@@ -5,20 +7,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
 from compounds.arrays import load_points
-from compounds.identity.groups import decompose
 from compounds.identity.shorthand import abbreviations
 from compounds.models import Compound, Dataset
 from compounds.properties import PROPERTIES
 from compounds.views.lists import paginate
 from models_eos.charts.data import coverage_chart, dataset_charts
-from models_eos.physics import MODELS, InputError
+from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics.core.model import Evidence
 from models_eos.services.evaluation.compare import compare
 from models_eos.services.prediction.selection import Selector
 from models_eos.views.comparison import comparison_context
 
-# The model that the page opens with, where the compound has it.
-OPENING_MODEL = "mlir"
-FITTED_TO_DENSITIES = ("tait", "mlir", "lir")
+DENSITY = "mass_density"
 
 
 def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
@@ -29,34 +29,60 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
     page.object_list = [listed[dataset.pk] for dataset in page]
     points = load_points(datasets)
     usable = Selector([[compound]]).available([compound])
+    correlations = [model for model in MODELS.values() if _correlates_pure_densities(model)]
     context: dict[str, Any] = {
         "compound": compound,
         "aliases": compound.aliases.all(),
         "ions": [ion | {"abbreviation": next(iter(abbreviations(ion["inchikey"])), "")} for ion in compound.ions],
         "groups": compound.group_counts.select_related("group"),
-        "uncovered": decompose(compound.smiles, "mlir").problem,
+        "uncovered": _uncovered(compound),
         "page": page,
         "point_count": sum(dataset.point_count for dataset in datasets),
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model, found.parameter_set) for found in usable.values()],
-        "unfitted_models": [MODELS[name].title for name in FITTED_TO_DENSITIES if name not in usable],
+        "unfitted_models": [model.title for model in correlations if model.id not in usable],
+        "model_to_fit": correlations[0].id,
         "other_properties": [
             PROPERTIES[name]
             for name in dict.fromkeys(d.property for d in datasets if d.component_count == 1)
-            if name != "mass_density" and any(name in found.model.properties for found in usable.values())
+            if name != DENSITY and any(name in found.model.properties for found in usable.values())
         ],
     }
     densities = [
         d
         for d in datasets
-        if d.component_count == 1 and d.property == "mass_density" and d.is_experimental and d.phase != "solid"
+        if d.component_count == 1 and d.property == DENSITY and d.is_experimental and d.phase != "solid"
     ]
-    dense = {name: found.model for name, found in usable.items() if "mass_density" in found.model.properties}
+    dense = {name: found.model for name, found in usable.items() if DENSITY in found.model.properties}
     context["density_models"] = list(dense.values())
-    choices = [name for name in (request.GET.get("model", ""), OPENING_MODEL, *dense) if name in dense]
+    preferred = [name for name, model in dense.items() if model.shown_first]
+    choices = [name for name in (request.GET.get("model", ""), *preferred, *dense) if name in dense]
     if densities and choices:
         with suppress(InputError):
             context |= comparison_context(compare(choices[0], densities, points=points))
     if "comparison" not in context:
         context["density_charts"] = dataset_charts(densities, points)
     return render(request, "thermo_platform/compound.html", context)
+
+
+def _correlates_pure_densities(model: type[Model]) -> bool:
+    """Whether it can be had for any one compound by a fit to that compound's densities."""
+    is_for_one_compound = not model.mixtures and not model.universal
+    return (
+        is_for_one_compound
+        and model.fittable
+        and model.evidence == Evidence.CORRELATION
+        and DENSITY in model.properties
+    )
+
+
+def _uncovered(compound: Compound) -> dict[str, str]:
+    """By title, the group-contribution models whose groups do not add up to this structure, with the reason."""
+    reasons = {}
+    for model in MODELS.values():
+        if model.evidence == Evidence.GROUPS:
+            try:
+                model.describe({"name": compound.name, "smiles": compound.smiles})
+            except InputError as error:
+                reasons[model.title] = error.message
+    return reasons

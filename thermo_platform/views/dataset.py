@@ -41,6 +41,7 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
         "conditions": conditions,
         "stated_as": sorted({kind for _, kind in details if kind}),
         "of_first": dataset.has_composition and dataset.property in OF_FIRST_COMPOUND,
+        "is_solubility": dataset.component_count > 1 and not dataset.quantity.needs_composition,
         "query": f"?id={pk}",
         "no_thermoml": dataset.property not in THERMOML_NAMES,
         "charts": dataset_charts([dataset], {pk: points}),

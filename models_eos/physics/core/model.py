@@ -77,6 +77,8 @@ class Model(ABC):
     """Whether `train` makes its set from the measurements on all compounds."""
     explains_itself: ClassVar[bool] = False
     """Whether `explain` says what its prediction rests on."""
+    shown_first: ClassVar[bool] = False
+    """Whether a compound's page opens with its curves, where the compound has parameters for it."""
     fit_scales: ClassVar[dict[str, float]] = {}
     """A fit divides each property's deviations by this, 1 if absent, to set several properties side by side."""
 

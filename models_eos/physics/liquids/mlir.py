@@ -167,6 +167,7 @@ def parameter_sizes(constants: Spec, prefix: str) -> dict[str, float]:
 class Mlir(LiquidModel):
     id = "mlir"
     title = "MLIR"
+    shown_first = True
     summary = "The modified linear isotherm regularity: four constants fitted to one compound's densities."
     equation = "(Z/n − 1)v² = Aₘn² + Bₘn⁴ρ²\nAₘ = a₁/(RT) + a₂,  Bₘ = b₁/(RT) + b₂"
     parameters: ClassVar = {
@@ -214,6 +215,7 @@ class Mlir(LiquidModel):
 class Lir(Mlir):
     id = "lir"
     title = "LIR"
+    shown_first = False
     summary = "The linear isotherm regularity: four constants, with the molecule taken as one sphere."
     equation = "(Z − 1)v² = A + Bρ²\nA = a₁/(RT) + a₂,  B = b₁/(RT) + b₂"
 

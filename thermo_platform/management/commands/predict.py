@@ -4,8 +4,9 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from compounds.formatting import significant
-from compounds.properties import PRESSURE, PROPERTIES
+from compounds.properties import PROPERTIES, QUANTITIES
 from compounds.units import display_unit
+from models_eos.charts.predictions import stated_conditions
 from models_eos.physics.core.model import PHASE_CHOICES
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.choices import describe_states
@@ -20,7 +21,7 @@ class Command(PreparedCommand):
         many: dict[str, Any] = {"action": "append", "default": []}
         parser.add_argument("compounds", nargs="+", metavar="COMPOUND", help="name, CAS, InChI, InChIKey or SMILES")
         parser.add_argument("--property", metavar="P", help="repeat for several (default: mass_density)", **many)
-        parser.add_argument("-T", "--temperature", required=True, help="such as 25degC; repeat for several", **many)
+        parser.add_argument("-T", "--temperature", help="such as 25degC; repeat for several", **many)
         parser.add_argument("-p", "--pressure", help="such as 50MPa; repeat for several", **many)
         parser.add_argument("-x", "--mole-fractions", type=float, nargs="+", metavar="X", help="one for each compound")
         parser.add_argument("--model", default="auto", help="default: %(default)s")
@@ -33,7 +34,7 @@ class Command(PreparedCommand):
         prediction = predict(
             options["compounds"],
             [name for text in options["property"] for name in text.split(",")] or ["mass_density"],
-            options["temperature"],
+            options["temperature"] or None,
             options["pressure"] or None,
             options["mole_fractions"],
             model=options["model"],
@@ -56,10 +57,10 @@ class Command(PreparedCommand):
             self.stdout.write(f"Chose {choice.model} for {', '.join(choice.properties)}{scope}. {choice.reason}")
         for found in prediction.parameter_sets:
             self.stdout.write(f"Parameters: {found} ({found.key})")
-        states, pressure = prediction.states, display_unit(PRESSURE)
-        columns = [["T / K", *map(significant, states.temperature)]]
-        if (states.pressure >= 0).any():
-            columns.append([f"p / {pressure.name}", *map(significant, pressure.from_si(states.pressure))])
+        columns = []
+        for name, values in stated_conditions(prediction).items():
+            unit = display_unit(QUANTITIES[name])
+            columns.append([f"{QUANTITIES[name].symbol} / {unit.name}", *map(significant, unit.from_si(values))])
         for name, values in prediction.values.items():
             title = f"{PROPERTIES[name].label.lower()} / {prediction.units[name].name}"
             columns.append([title, *map(significant, values)])
