@@ -161,7 +161,8 @@ def _stored_values(block: Block) -> _Values:
 
 def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray, order: list[int]) -> RowColumns:
     """The good points, with their mole fractions in the given order of the compounds."""
-    count = int(good.sum())
+    temperature = block.temperature[good].tolist()
+    count = len(temperature)
     absent = [None] * count
 
     fractions: Sequence[list[float] | None] = absent
@@ -179,7 +180,7 @@ def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray
     kinds = [convention.name for convention in compress(block.conventions, good.tolist())]
 
     return RowColumns(
-        temperature=block.temperature[good].tolist(),
+        temperature=temperature,
         pressure=_listed(_without_negative_zero(block.pressure[good])),
         mole_fractions=fractions,
         value=value.tolist(),
