@@ -74,7 +74,7 @@ def speed(systems):
     for size in (1, 2, 4):
         model, x = load(spec_of([system.compounds[0] for system in pure[:size]])), np.full(size, 1 / size)
         taken = seconds(lambda _, model=model, x=x: model.evaluate(["viscosity"], t, 1e5, x))
-        rows.append([f"Viscosities of {size} gas{'es' * (size > 1)}", f"{1 / taken:.1f} million a second"])
+        rows.append([f"Viscosities of {size} {'gases' if size > 1 else 'gas'}", f"{1 / taken:.1f} million a second"])
     table("Speed", ["Task", "CPU time or rate"], rows)
 
 

@@ -91,7 +91,9 @@ def comparisons():
 def memory(components, x):
     """The growth of a new process's peak, less the inputs and outputs, in MB."""
     model = pcsaft(*(component | IDEAL for component in components))
-    names = ["mass_density", "isobaric_heat_capacity", "speed_of_sound", *["excess_enthalpy"] * (x is not None)]
+    names = ["mass_density", "isobaric_heat_capacity", "speed_of_sound"]
+    if x is not None:
+        names.append("excess_enthalpy")
     model.evaluate(names, 300, 1e6, x, "liquid")
     t, p = states(1_000_000)
     before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

@@ -137,7 +137,7 @@ def multiply(url):
                     if column == "inchikey"
                     else f"coalesce(nullif({column}, '') || '~' || n, '')"
                 )
-                values.append(unique if how is None else f'"{column}" {"+ " * (how == step)}{how}')
+                values.append(unique if how is None else f'"{column}" {"+ " if how == step else ""}{how}')
             copies = f"FROM compounds_{name}, generate_series(1, {COPIES}) n"
             database.execute(f"INSERT INTO compounds_{name} SELECT {', '.join(values)} {copies}")
         database.execute("VACUUM ANALYZE")
