@@ -98,7 +98,7 @@ MOVED_NAMES = {
     "services.predict.SET_SUMMARY_FIELDS": "services.prediction.answer.SET_SUMMARY_FIELDS",
     "services.predict.evaluate_best": "services.prediction.contest.evaluate_best",
     "services.fit.fit": "jobs.fitting.fit",
-    "services.selection.Bound": "services.prediction.selection.PreparedModel",
+    "services.selection.Bound": "services.prediction.prepared.PreparedModel",
     "physics.liquid.DENSITIES": "physics.core.states.DENSITIES",
     "physics.liquid.ISOTHERM_GAP": "physics.regression.densities.ISOTHERM_GAP",
     "physics.liquid.MIN_PRESSURE_SPAN": "physics.regression.densities.MIN_PRESSURE_SPAN",

@@ -15,7 +15,7 @@ from models_eos.physics.core.types import Floats
 from models_eos.physics.regression.densities import isotherms
 from models_eos.services.evaluation.compare import Comparison
 from models_eos.services.measurements.conditions import normalized, phase_of
-from models_eos.services.prediction.selection import PreparedModel
+from models_eos.services.prediction.prepared import PreparedModel
 
 from .figure import CATEGORIES, GREY, RED, Figure, Trace, axis_title, curve, figure, markers, ramp, text, thinned
 

@@ -14,7 +14,8 @@ from models_eos.physics import MODELS, InputError
 from models_eos.physics.core.states import CALORIC
 from models_eos.physics.core.types import Floats
 from models_eos.services.evaluation.compare import Comparison, compare
-from models_eos.services.prediction.selection import PreparedModel, Selector
+from models_eos.services.prediction.prepared import PreparedModel
+from models_eos.services.prediction.selection import Selector
 
 ANIONS, LENGTHS = ("BF4", "PF6", "NTf2"), (4, 6, 8)
 LIQUIDS = tuple(f"[C{n}mim][{anion}]" for anion in ANIONS for n in LENGTHS)

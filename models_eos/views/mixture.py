@@ -25,7 +25,8 @@ from models_eos.physics.regression.densities import isotherms
 from models_eos.physics.regression.statistics import Statistics, deviation
 from models_eos.services.measurements.mixture_data import SAME_TEMPERATURE, MixtureData, Values
 from models_eos.services.prediction.excess import curves_of
-from models_eos.services.prediction.selection import PreparedModel, Selector
+from models_eos.services.prediction.prepared import PreparedModel
+from models_eos.services.prediction.selection import Selector
 from models_eos.services.prediction.systems import resolve_components
 
 from .calculator_form import compound_field

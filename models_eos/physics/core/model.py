@@ -13,6 +13,7 @@ from .assembly import Finder, MissingParametersError
 from .errors import InputError
 from .learning import Measured, Reasoning, Trained, TrainingTask
 from .observations import FitStart, Fixed, Observations, Regression
+from .pure_liquid import PureLiquid
 from .result import OK, Result
 from .states import States, make_states
 from .types import Floats, Mask, Spec
@@ -24,10 +25,13 @@ PHASE_CHOICES = ("stable", "liquid", "vapor")
 class Evidence(StrEnum):
     """What a model's answer for a compound rests on."""
 
+    REFERENCE = "reference"  # the accepted equation for this fluid, from all its data
+    HANDBOOK = "handbook"  # a published correlation of the compound's own data
     CORRELATION = "correlation"  # a flexible fit to the compound's own data
     PHYSICAL = "physical"  # a molecular model whose constants were fitted to them
     STRUCTURE = "structure"  # what was learned from other compounds
     MIXING_RULE = "mixing rule"  # the values of the pure components
+    QUOTIENT = "quotient"  # other properties of the same system
     GROUPS = "groups"  # group values from a few basis compounds
     CORRESPONDING_STATES = "corresponding states"  # critical constants alone
 
@@ -71,6 +75,10 @@ class Model(ABC):
     """Other models whose sets `assemble` may ask for."""
     draws_for: ClassVar[tuple[str, ...]] = ()
     """If not empty, only these properties need the other models' sets."""
+    pure_inputs: ClassVar[dict[str, tuple[str, ...]]] = {}
+    """For each property that it builds from the pure liquids, the properties of theirs that it takes."""
+    liquids: Sequence[PureLiquid] = ()
+    """One for each component. The catalogue supplies them to a model that has `pure_inputs`."""
     fittable: ClassVar[bool] = True
     """Whether it can be fitted to chosen datasets."""
     learns_from_catalogue: ClassVar[bool] = False
@@ -130,8 +138,25 @@ class Model(ABC):
 
     def check_properties(self, properties: Sequence[str]) -> None:
         for name in properties:
-            if reason := self.refusal(name):
+            if reason := self.refusal(name) or self._missing_pure_liquid(name):
                 raise InputError("properties", reason)
+
+    def _missing_pure_liquid(self, name: str) -> str:
+        if name not in self.pure_inputs:
+            return ""
+        if not self.liquids:
+            return f"{self.id} builds {name} on the pure liquids, so it needs the catalogue."
+        for component, liquid in zip(self.components, self.liquids, strict=True):
+            if lacking := liquid.lacks(self.pure_inputs[name]):
+                return f"It needs the {lacking.replace('_', ' ')} of pure {component['name']}, which no model gives."
+        return ""
+
+    def typical_error(self, name: str) -> float | None:
+        """In %: its usual 95 % half-width for these very compounds, if it gives its own intervals.
+
+        `auto` orders the models by this, so it must be quick, and must load nothing heavy.
+        """
+        return None
 
     def evaluate(
         self,

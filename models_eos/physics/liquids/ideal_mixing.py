@@ -1,6 +1,6 @@
 """Ideal mixing of liquid volumes, v = sum x_i v_i: the fallback for a mixture that has no parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
@@ -9,14 +9,12 @@ from models_eos.physics.core.errors import InputError
 from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.observations import FitStart, Observations
 from models_eos.physics.core.phase_limits import boils
+from models_eos.physics.core.pure_liquid import PureLiquid
 from models_eos.physics.core.result import LIQUID, Result
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Spec
 
 from .volumetric import LiquidModel, Volumetric
-
-PureLiquid = Callable[[Sequence[str], States], Result]
-"""Some properties of one component as a liquid, with their uncertainties."""
 
 NEEDED = ("molar_density", "isothermal_compressibility", "isobaric_expansivity")
 # The 95 % half-width that the neglected excess volume adds, at x = 0.5, in density and in its slopes. Water contracts
@@ -42,10 +40,15 @@ class IdealMixing(LiquidModel):
     mixtures = True
     evidence = Evidence.MIXING_RULE
     standing_caveat = FALLBACK
+    pure_inputs: ClassVar = dict.fromkeys(LiquidModel.properties, NEEDED)
 
     def __init__(self, components: list[Spec], liquids: Sequence[PureLiquid]) -> None:
         super().__init__({"model": self.id, "components": components})
         self.liquids = liquids
+
+    def typical_error(self, name: str) -> float:
+        aqueous = any(component.get("inchikey") == WATER for component in self.components)
+        return 100 * (AQUEOUS_EXCESS_DENSITY if aqueous else EXCESS_DENSITY)
 
     def volumetric(self, states: States) -> Volumetric:
         return self._mix(states, Result((), len(states)))[0]

@@ -21,7 +21,8 @@ from models_eos.services.fitting.fit import FitOptions, compute_fit
 from models_eos.services.fitting.records import SetRecord
 from models_eos.services.measurements.conditions import by_phase_and_system, phase_of, pool
 from models_eos.services.prediction.auto import ideal_mixing
-from models_eos.services.prediction.selection import PreparedModel, Selector
+from models_eos.services.prediction.prepared import PreparedModel
+from models_eos.services.prediction.selection import Selector
 from models_eos.services.prediction.uncertainty import half_widths
 
 RESIDUAL, LEFT_OUT = "residual", "left_out"
@@ -70,7 +71,7 @@ def _prepare(
     model: type[Model], selector: Selector, compounds: Sequence[Compound], name: str, phase: str
 ) -> list[PreparedModel]:
     model.check_request([name], phase)
-    if model.evidence == Evidence.MIXING_RULE:
+    if model.id not in MODELS:
         return ideal_mixing(selector, compounds)
     return selector.candidates(model.id, compounds, [name], phase)
 

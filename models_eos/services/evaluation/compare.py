@@ -17,7 +17,8 @@ from models_eos.physics.core.types import Floats
 from models_eos.physics.regression.statistics import Statistics, deviation
 from models_eos.services.measurements.conditions import by_phase_and_system, pool
 from models_eos.services.prediction.contest import evaluate_best
-from models_eos.services.prediction.selection import PreparedModel, Selector
+from models_eos.services.prediction.prepared import PreparedModel
+from models_eos.services.prediction.selection import Selector
 
 
 @dataclass(frozen=True)

@@ -170,12 +170,13 @@ def _digests_of_models(
     usable = sorted(entry for part in parts for entry in sets_of_system.get(part, ()))
     digests = {}
     for model in ASSESSED.values():
-        is_rule = model.evidence == Evidence.MIXING_RULE  # it takes each pure liquid from any model
+        is_rule = model.evidence == Evidence.MIXING_RULE
         suits_size = model.mixtures if len(keys) > 1 else not is_rule
         if subject.property not in model.properties or not suits_size:
             continue
-        own = [key for owner, key in usable if is_rule or owner in (model.id, *model.draws_on)]
-        if own or model.id not in models_with_sets:
+        own = [key for owner, key in usable if model.pure_inputs or owner in (model.id, *model.draws_on)]
+        has_own_set = any(owner in (model.id, *model.draws_on) for owner, _ in usable)
+        if has_own_set or model.id not in models_with_sets:
             digests[model.id] = _digest(subject.digests[QUALITY], model.id, own)
     return digests
 

@@ -2,8 +2,9 @@
 
 predict       checks the request, and calls the rest
 selection     finds the parameter sets, and prepares each model that could answer
-auto          takes the best of those models for each property and state
-contest       tries them in turn, and `ranking` says which is best
+auto          lists the candidates for each property, and `phases` decides the stable phase
+contest       tries them in the order of their measured errors, by the `kinds` of fluid and state
 uncertainty   gives each value its 95 % interval
+choosing      takes each winner's values, and `promise` flags those that have no checked interval
 answer        is what the caller gets
 """

@@ -8,8 +8,8 @@ import numpy as np
 from models_eos.models import ParameterSet
 from models_eos.physics.core.types import Mask
 
+from .prepared import PreparedModel
 from .ranking import REASONS, Rank
-from .selection import PreparedModel
 
 MAX_SPANS = 4  # a warning lists this many runs of states at most
 

@@ -14,7 +14,8 @@ from models_eos.physics.core.types import Floats
 from models_eos.physics.liquids.mgma import Mgma
 from models_eos.physics.liquids.mgma.excess import Crossing, crossings
 
-from .selection import PreparedModel, Selector
+from .prepared import PreparedModel
+from .selection import Selector
 from .systems import resolve_components
 
 MAX_ISOTHERMS, MAX_COMPOSITIONS = 20, 1001

@@ -11,7 +11,8 @@ from models_eos.models import ParameterSet
 from models_eos.physics import MODELS, InputError
 from models_eos.physics.core.learning import REFERENCE_PRESSURE, REFERENCE_TEMPERATURE, Contribution, Reasoning
 
-from .selection import PreparedModel, Selector
+from .prepared import PreparedModel
+from .selection import Selector
 from .systems import resolve_components
 
 SIMILAR = 6

@@ -12,15 +12,14 @@ from compounds.units import Unit
 from models_eos.physics import InputError, predicted_properties
 from models_eos.physics.core.states import States, make_states
 
+from . import auto
 from .answer import Prediction
-from .auto import choose, plan
 from .choices import Choice
-from .contest import evaluate_best
+from .choosing import answer_of
 from .quantities import Quantities, chosen_units, in_si
 from .ranking import Rank
 from .selection import Selector
 from .systems import resolve_components
-from .uncertainty import half_widths
 
 MAX_STATES = 100_000
 STANDARD_TEMPERATURE = 298.15  # K
@@ -48,21 +47,20 @@ def predict(
     compounds = resolve_components(components)
     selector = Selector([compounds], parameter_sets)
 
-    if model == "auto":
-        candidates = plan(selector, compounds, properties, phase)
+    is_auto = model == "auto"
+    if is_auto:
+        candidates = auto.plan(selector, compounds, properties, phase)
         states = _states(temperature, pressure, mole_fractions, len(compounds), properties, unit_of)
-        answer = choose(candidates, states, phase)
-        result, widths, choices, codes = answer.result, answer.result.uncertainty, answer.choices, answer.codes
-        used = [part.bound for choice in choices for part in (choice, *choice.parts)]
-        sets = [stored for choice in choices for stored in choice.parameter_sets]
-        model = _principal_model(choices)
+        answer = auto.answer(selector, compounds, candidates, states, phase)
+        model = _principal_model(answer.choices)
     else:
-        named = selector.candidates(model, compounds, properties, phase)
+        [prepared] = selector.candidates(model, compounds, properties, phase)
         states = _states(temperature, pressure, mole_fractions, len(compounds), properties, unit_of)
-        prepared, result = evaluate_best(named, properties, states, phase)
-        widths, choices, codes = half_widths(prepared, states, phase, result), [], {}
-        used, sets = [prepared], prepared.parameter_sets
+        answer = answer_of(prepared, properties, states, phase)
 
+    result, choices = answer.result, answer.choices
+    used = [part.bound for choice in choices for part in (choice, *choice.parts)]
+    sets = [stored for choice in choices for stored in choice.parameter_sets]
     about_sets = dict.fromkeys(warning for prepared in used for warning in prepared.warnings)
     return Prediction(
         model=model,
@@ -70,12 +68,12 @@ def predict(
         states=states,
         result=result,
         values={name: unit_of[name].from_si(result.values[name]) for name in properties},
-        uncertainty={name: widths[name] / unit_of[name].scale for name in properties},
+        uncertainty={name: result.uncertainty[name] / unit_of[name].scale for name in properties},
         units=unit_of,
         parameter_sets=list(dict.fromkeys(sets)),
         warnings=[*result.warnings, *about_sets],
-        choices=choices,
-        codes=codes,
+        choices=choices if is_auto else [],
+        codes=answer.codes,
     )
 
 

@@ -1,4 +1,4 @@
-"""How good a model's evidence is at each state. docs/auto.md gives the order."""
+"""What kind of evidence a model has at each state. It gives the reason for a choice, and orders the last resorts."""
 
 from collections.abc import Sequence
 from enum import IntEnum
@@ -9,11 +9,11 @@ import numpy as np
 from models_eos.physics import Model, Result
 from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.phase_limits import CONSTANTS, boils
-from models_eos.physics.core.result import NO_PHASE, SUPERCRITICAL, VAPOR
+from models_eos.physics.core.result import LIQUID, NO_PHASE, SUPERCRITICAL, VAPOR
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Mask
 
-from .selection import PreparedModel
+from .prepared import PreparedModel
 
 NEAR_BOILING = 1.5  # within this factor of the estimated vapour pressure, an equation of state decides the phase
 
@@ -21,6 +21,9 @@ NEAR_BOILING = 1.5  # within this factor of the estimated vapour pressure, an eq
 class Rank(IntEnum):
     """Best first."""
 
+    REFERENCE = -3
+    HANDBOOK = -2
+    QUOTIENT = -1
     FITTED = 0
     PHYSICAL = 1
     STRUCTURE = 2
@@ -38,21 +41,27 @@ class Rank(IntEnum):
 
 _NOTHING_COVERS = "No model covers these states, so "
 REASONS = {
+    Rank.REFERENCE: "It is the reference equation for {system}.",
+    Rank.HANDBOOK: "It is a published correlation of the measurements on {system}, and it covers these states.",
+    Rank.QUOTIENT: "The best viscosity of {system} is divided by its best density.",
     Rank.FITTED: "It is fitted to measurements on {system}, and they cover these states.",
-    Rank.PHYSICAL: "It is a physical model with constants for {system}, and no correlation covers these states.",
-    Rank.STRUCTURE: "No fit to {system} covers these states, so the value is predicted from the structure.",
-    Rank.IDEAL: "No fit to {system} covers these states, so the best volume of each pure liquid is added.",
-    Rank.FITTED_BEYOND: _NOTHING_COVERS + "the fit to {system} is extrapolated.",
+    Rank.PHYSICAL: "It is a physical model with constants for {system}.",
+    Rank.STRUCTURE: "Nothing better covers these states, so the value is predicted from the structure of {system}.",
+    Rank.IDEAL: "No fit to {system} covers these states, so the best values of the pure liquids are combined.",
+    Rank.FITTED_BEYOND: _NOTHING_COVERS + "the correlation for {system} is extrapolated.",
     Rank.PHYSICAL_BEYOND: _NOTHING_COVERS + "the physical model of {system} is extrapolated.",
     Rank.UNFITTED_PAIR: "It is a physical model with constants for each compound, though none for their mixture.",
     Rank.STRUCTURE_BEYOND: _NOTHING_COVERS + "the prediction from the structure is extrapolated.",
-    Rank.IDEAL_BEYOND: _NOTHING_COVERS + "extrapolated volumes of the pure liquids are added.",
+    Rank.IDEAL_BEYOND: _NOTHING_COVERS + "extrapolated values of the pure liquids are combined.",
     Rank.GROUPS: "Only group contributions describe {system} here. They typically miss a density by a few per cent.",
     Rank.CRITICAL_CONSTANTS: "No fit describes {system} in this phase, so critical constants are used.",
-    Rank.WRONG_PHASE: "Only a model of the liquid has a value, although the fluid is probably a gas.",
+    Rank.WRONG_PHASE: "Only a model of another phase has a value.",
     Rank.FAILED: "No model has a value at these states. The warnings give this one's reason.",
 }
 _WITHIN_DOMAIN: dict[str, Rank] = {
+    Evidence.REFERENCE: Rank.REFERENCE,
+    Evidence.HANDBOOK: Rank.HANDBOOK,
+    Evidence.QUOTIENT: Rank.QUOTIENT,
     Evidence.CORRELATION: Rank.FITTED,
     Evidence.PHYSICAL: Rank.PHYSICAL,
     Evidence.STRUCTURE: Rank.STRUCTURE,
@@ -61,6 +70,8 @@ _WITHIN_DOMAIN: dict[str, Rank] = {
     Evidence.CORRESPONDING_STATES: Rank.CRITICAL_CONSTANTS,
 }
 _BEYOND_DOMAIN = {
+    Rank.REFERENCE: Rank.FITTED_BEYOND,
+    Rank.HANDBOOK: Rank.FITTED_BEYOND,
     Rank.FITTED: Rank.FITTED_BEYOND,
     Rank.PHYSICAL: Rank.PHYSICAL_BEYOND,
     Rank.STRUCTURE: Rank.STRUCTURE_BEYOND,
@@ -75,15 +86,21 @@ def liquid_only(model: Model) -> bool:
 def best_rank(bound: PreparedModel) -> Rank:
     """The rank of the states within the model's domain."""
     rank = _WITHIN_DOMAIN[bound.model.evidence]
-    if rank == Rank.PHYSICAL and not _every_pair_is_fitted(bound):
+    if rank == Rank.PHYSICAL and unfitted_pairs(bound):
         return Rank.UNFITTED_PAIR
     return rank
 
 
-def _every_pair_is_fitted(prepared: PreparedModel) -> bool:
+def unfitted_pairs(prepared: PreparedModel) -> list[str]:
+    """The names of the pairs that a model which is built from pairs has no parameter for."""
+    if prepared.model.evidence not in (Evidence.PHYSICAL, Evidence.CORRESPONDING_STATES):
+        return []
     fitted_systems = [stored.inchikeys for stored in prepared.parameter_sets]
-    pairs = combinations((component["inchikey"] for component in prepared.model.components), 2)
-    return all(any(system.issuperset(pair) for system in fitted_systems) for pair in pairs)
+    return [
+        f"{first['name']} + {second['name']}"
+        for first, second in combinations(prepared.model.components, 2)
+        if not any(system >= {first["inchikey"], second["inchikey"]} for system in fitted_systems)
+    ]
 
 
 def ranks(bound: PreparedModel, result: Result, fluid_phase: np.ndarray) -> np.ndarray:
@@ -95,18 +112,19 @@ def ranks(bound: PreparedModel, result: Result, fluid_phase: np.ndarray) -> np.n
         # A dense supercritical fluid is like a liquid, but only where the model's own data reach.
         no_liquid = (fluid_phase == VAPOR) | ((fluid_phase == SUPERCRITICAL) & ~within)
         rank[no_liquid] = Rank.WRONG_PHASE
+    rank[(fluid_phase == LIQUID) & (result.phase_codes == VAPOR)] = Rank.WRONG_PHASE
     rank[result.failed] = Rank.FAILED
     return rank
 
 
 def fluid_phases(candidates: Sequence[PreparedModel], states: States, phase: str) -> np.ndarray:
-    """The phase from the best equation of state, wherever a model of the liquid might be handed a gas.
+    """The phase from the best equation of state, wherever the fluid may be a gas.
 
-    Elsewhere it is NO_PHASE: nothing depends on it there, and solving for it would cost time.
+    Elsewhere it is NO_PHASE: solving for it would cost time.
     """
     phases = np.full(len(states), NO_PHASE, dtype=np.int8)
     models = [prepared.model for prepared in sorted(candidates, key=best_rank)]
-    if phase != "stable" or not any(liquid_only(model) for model in models):
+    if phase != "stable" or not models:
         return phases
     equations_of_state = [model for model in models if not liquid_only(model) and "molar_density" in model.properties]
     undecided = _may_be_gas(models[0], states)

@@ -2,50 +2,28 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 from django.db.models import Q
 
 from compounds.fields import as_id
 from compounds.models import Compound
+from compounds.properties import PROPERTIES
 from models_eos.models import ParameterSet
 from models_eos.models.parameter_set import system_key
-from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics import MODELS, InputError, Model, predicted_properties
 from models_eos.physics.core.assembly import MissingParametersError, Stored
+from models_eos.physics.core.model import PHASE_CHOICES, Evidence
 from models_eos.physics.core.types import Spec
 
+from .choosing import PureLiquid
 from .defaults import default_sets
+from .prepared import PreparedModel
+from .refusals import no_model
 from .systems import describe_component, models_named
 
 ALL_COMPOUNDS = system_key([])  # the system of a set that serves every compound
-
-
-@dataclass(frozen=True)
-class PreparedModel:
-    """A model that is ready to evaluate, with the sets that it was assembled from.
-
-    `parameter_set` is the first of them, or None if the model needs none. The model has its components in the order
-    of the request, so `order` counts up from zero.
-    """
-
-    model: Model
-    parameter_set: ParameterSet | None
-    order: list[int]
-    further_sets: Sequence[ParameterSet] = ()
-
-    @classmethod
-    def of(cls, model: Model, sets: Sequence[ParameterSet] = ()) -> "PreparedModel":
-        return cls(model, sets[0] if sets else None, list(range(len(model.components))), sets[1:])
-
-    @property
-    def parameter_sets(self) -> list[ParameterSet]:
-        return [self.parameter_set, *self.further_sets] if self.parameter_set else []
-
-    @property
-    def warnings(self) -> list[str]:
-        stale = [found.key for found in self.parameter_sets if found.stale]
-        return [f"The parameter set {key} is stale: its data were edited after the fit." for key in stale]
 
 
 def _subsystems(compounds: Sequence[Compound]) -> Iterator[str]:
@@ -65,6 +43,21 @@ def _pinned_sets(pins: Sequence[str | int]) -> list[ParameterSet]:
     return sets
 
 
+def _takes_pins(model: type[Model], pinned: set[str]) -> bool:
+    """A model that builds on the pure liquids takes their sets too, whichever model those are of."""
+    if model.pure_inputs and model.id in pinned:
+        return True
+    return model.id in pinned and pinned <= {model.id, *model.draws_on}
+
+
+class Sorting(NamedTuple):
+    """The models that were asked for, by whether they can serve a request."""
+
+    able: list[PreparedModel]
+    unsuited: list[InputError]  # from models that lack the property, the phase or the compounds
+    incomplete: list[InputError]  # from models that have all three, but lack something that the property needs
+
+
 class Selector:
     """The default sets of some systems or else the pinned ones, fetched together."""
 
@@ -82,7 +75,7 @@ class Selector:
         pinned = {stored.model for stored in self.pinned}
         if not pinned:
             return named
-        suited = [model for model in named if model.id in pinned and pinned <= {model.id, *model.draws_on}]
+        suited = [model for model in named if _takes_pins(model, pinned)]
         if not suited:
             raise InputError("parameter_sets", f"Pin sets of the model asked for, not of {', '.join(sorted(pinned))}.")
         return suited
@@ -114,7 +107,26 @@ class Selector:
             if self.pinned:
                 raise InputError("parameter_sets", f"The pinned sets are not for {error.names}.") from error
             raise
-        return PreparedModel.of(model(spec), used)
+        instance = model(spec)
+        if model.pure_inputs:
+            instance.liquids = [self.pure_liquid(compound) for compound in compounds]
+        return PreparedModel.of(instance, used)
+
+    def pure_liquid(self, compound: Compound) -> PureLiquid:
+        """From its pinned sets if they give a property, and otherwise from the defaults."""
+
+        def candidates(properties: Sequence[str]) -> list[PreparedModel]:
+            found = []
+            if any(stored.inchikeys <= {compound.inchikey} for stored in self.pinned):
+                own = [stored.key for stored in self.pinned if stored.inchikeys <= {compound.inchikey}]
+                found = Selector([[compound]], own)._able(list(MODELS.values()), [compound], properties, "liquid").able
+                found = [prepared for prepared in found if prepared.parameter_sets]
+            defaults = Selector([[compound]]) if self.pinned else self
+            found = found or defaults._able(list(MODELS.values()), [compound], properties, "liquid").able
+            # A liquid from critical constants alone is too poor to build on.
+            return [prepared for prepared in found if prepared.model.evidence != Evidence.CORRESPONDING_STATES]
+
+        return PureLiquid(candidates)
 
     def available(self, compounds: Sequence[Compound]) -> dict[str, PreparedModel]:
         """The models that can describe these compounds, by id."""
@@ -127,39 +139,56 @@ class Selector:
     def candidates(
         self, model_id: str, compounds: Sequence[Compound], properties: Sequence[str], phase: str = "stable"
     ) -> list[PreparedModel]:
-        """The models that can serve a request, best first. If none can, the error says what is available."""
-        able: list[PreparedModel] = []
-        unsuited: list[InputError] = []  # from models that lack the property, the phase or the compounds
-        incomplete: list[InputError] = []  # from models that have all three, but lack something that the property needs
-        for model in self.models(model_id):
+        """The models that can serve a request. If none can, the error says what is missing and what would work."""
+        able, unsuited, incomplete = self._able(self.models(model_id), compounds, properties, phase)
+        if able:
+            return able
+        if model_id == "auto" and not self.pinned and phase in PHASE_CHOICES and properties[0] in PROPERTIES:
+            obstacle = self._obstacle(compounds, properties)
+            raise no_model(compounds, properties[0], phase, obstacle, self.predictable(compounds))
+        error = (incomplete or unsuited)[0]
+        if error.field == "components" and not self.pinned:
+            others = self._able(list(MODELS.values()), compounds, properties, "stable").able
+            if others:
+                available = ", ".join(other.model.id for other in others)
+                raise InputError(error.field, f"{error.message} Available: {available}.")
+        raise error
+
+    def _able(
+        self, models: Sequence[type[Model]], compounds: Sequence[Compound], properties: Sequence[str], phase: str
+    ) -> Sorting:
+        sorting = Sorting([], [], [])
+        for model in models:
             try:
                 model.check_request(properties, phase)
                 prepared = self.bind(model, compounds, properties)
             except InputError as error:
-                unsuited.append(error)
+                sorting.unsuited.append(error)
                 continue
             try:
                 prepared.model.check_properties(properties)
             except InputError as error:
-                incomplete.append(error)
+                sorting.incomplete.append(error)
                 continue
-            able.append(prepared)
-        if able:
-            return able
-        raise incomplete[0] if incomplete else self._refusal(unsuited, compounds, properties)
+            sorting.able.append(prepared)
+        return sorting
 
-    def _refusal(
-        self, errors: list[InputError], compounds: Sequence[Compound], properties: Sequence[str]
-    ) -> InputError:
-        # A model that gives the property and lacks only the compounds has the most telling reason.
-        about_compounds = [error for error in errors if error.field == "components"]
-        telling = (about_compounds or errors)[-1]
-        if len(errors) > 1:
-            return InputError(telling.field, f"No model can answer this. For example, {telling.message}")
-        if not about_compounds:
-            return telling
-        others = self.available(compounds).values()
-        usable = [other.model.id for other in others if set(properties) <= set(other.model.properties)]
-        if not usable:
-            return InputError(telling.field, telling.message)
-        return InputError(telling.field, f"{telling.message} Available: {', '.join(usable)}.")
+    def _obstacle(self, compounds: Sequence[Compound], properties: Sequence[str]) -> str:
+        """What is missing, if that is a property of one of a mixture's compounds or the order of the compounds."""
+        if len(compounds) == 1:
+            return ""
+        rules = [model for model in MODELS.values() if model.evidence == Evidence.MIXING_RULE]
+        models = rules if PROPERTIES[properties[0]].min_components == 1 else list(MODELS.values())
+        incomplete = self._able(models, compounds, properties, "stable").incomplete
+        return incomplete[-1].message if incomplete else ""
+
+    def predictable(self, compounds: Sequence[Compound]) -> list[str]:
+        """The properties that some model gives for these compounds."""
+        given = set()
+        for prepared in self.available(compounds).values():
+            for name in prepared.model.properties:
+                with suppress(InputError):
+                    prepared.model.check_properties([name])
+                    given.add(name)
+        suited = [name for name in predicted_properties() if PROPERTIES[name].min_components <= len(compounds)]
+        return [name for name in suited if name in given]

@@ -3,7 +3,7 @@
 1. A density from a correlation: the fit's scatter, its parameters' covariance, and the disagreement between
    laboratories, which a fit cannot see in its own residuals.
 2. A property that the set was fitted to: its residuals, and that disagreement.
-3. What the model typically misses reference equations by, for that property and kind of state.
+3. What the model was measured to miss by, for that property, kind of fluid and kind of state.
 
 An extrapolation's is unknown, and so is that of anything else.
 """
@@ -17,46 +17,26 @@ import numpy as np
 from compounds.properties import PROPERTIES
 from models_eos.physics import Model, Result
 from models_eos.physics.core.model import Evidence
-from models_eos.physics.core.result import LIQUID, OK, VAPOR
+from models_eos.physics.core.result import LIQUID, OK
 from models_eos.physics.core.states import CALORIC, DENSITIES, States
 from models_eos.physics.core.types import Floats
-from models_eos.physics.liquids.ideal_mixing import EXCESS_DENSITY
 from models_eos.physics.regression.intervals import BETWEEN_LABORATORIES, relative_half_width
 
-from .selection import PreparedModel
+from .kinds import COOL_LIQUID, HOT_LIQUID, REGIMES, Kind, kind_of_system, kinds_of_states, regimes
+from .prepared import PreparedModel
 
 __all__ = ["BETWEEN_LABORATORIES", "DENSITIES", "half_widths", "relative_half_width"]
 
-TYPICAL_ERRORS = Path(__file__).parents[2] / "parameters" / "typical-errors.json"  # benchmarks/auto.py writes it
-REGIMES = ("liquid", "hot liquid", "near-critical liquid", "dense fluid", "gas", "thin gas")
-COOL_LIQUID, HOT_LIQUID, NEAR_CRITICAL_LIQUID, DENSE_FLUID, GAS, THIN_GAS = range(len(REGIMES))
-HOT, NEAR_CRITICAL = 0.75, 0.87  # of the critical temperature
-THIN = 0.05  # of the critical pressure
-# A compound with no critical constants is taken to be far from critical.
-ASSUMED_CRITICAL_TEMPERATURE, ASSUMED_CRITICAL_PRESSURE = 1e3, 3e6
+TYPICAL_ERRORS = (
+    Path(__file__).parents[2] / "parameters" / "typical-errors.json"
+)  # `thermo-platform calibrate` writes it
 RESIDUAL_FACTOR = 2.5  # the 95th percentile of a normal error, over its mean size
 
 
 @cache
-def typical_errors() -> dict[str, dict[str, dict[str, float]]]:
-    """In %, by model, property and regime."""
+def typical_errors() -> dict[str, dict[str, dict[str, dict[str, float]]]]:
+    """In %, by model, property, kind of fluid and regime."""
     return json.loads(TYPICAL_ERRORS.read_text(encoding="utf-8"))["errors"]
-
-
-def regimes(model: Model, states: States, result: Result) -> np.ndarray:
-    """The kind of each state, as its place in REGIMES."""
-    temperatures = [c.get("critical_temperature") or ASSUMED_CRITICAL_TEMPERATURE for c in model.components]
-    pressures = [c.get("critical_pressure") or ASSUMED_CRITICAL_PRESSURE for c in model.components]
-    reduced_temperature = states.temperature / (states.mole_fractions @ temperatures)
-    reduced_pressure = states.pressure / (states.mole_fractions @ pressures)
-    liquid = result.phase_codes == LIQUID
-
-    regime = np.where(reduced_pressure > THIN, GAS, THIN_GAS)
-    regime[result.phase_codes != VAPOR] = DENSE_FLUID
-    regime[liquid] = NEAR_CRITICAL_LIQUID
-    regime[liquid & (reduced_temperature < NEAR_CRITICAL)] = HOT_LIQUID
-    regime[liquid & (reduced_temperature < HOT)] = COOL_LIQUID
-    return regime
 
 
 @np.errstate(all="ignore")
@@ -67,7 +47,7 @@ def half_widths(bound: PreparedModel, states: States, phase: str, result: Result
     for name, values in result.values.items():
         least_size = np.where(result.phase_codes == LIQUID, PROPERTIES[name].least_size, 0)
         size = np.maximum(np.abs(values), least_size)
-        typical = _typical_percent(model, name, regime) / 100 * size
+        typical = _typical_percent(model, name, states, regime) / 100 * size
 
         if name in result.uncertainty:
             width = result.uncertainty[name]
@@ -81,7 +61,7 @@ def half_widths(bound: PreparedModel, states: States, phase: str, result: Result
 
         if name in DENSITIES and model.evidence == Evidence.CORRELATION:
             # Most of a fit's points are cool, so its scatter hides how poorly it follows the hot ones.
-            typical_when_hot = _typical_percent(model, name, np.minimum(regime, HOT_LIQUID)) / 100 * size
+            typical_when_hot = _typical_percent(model, name, states, np.minimum(regime, HOT_LIQUID)) / 100 * size
             least = np.fmax(typical, typical_when_hot)
             width = np.where((regime != COOL_LIQUID) & (least > width), least, width)
         widths[name] = model.widen_interval(name, states, result, width)
@@ -128,10 +108,28 @@ def _residual_aad(prepared: PreparedModel, name: str) -> float | None:
     return None
 
 
-def _typical_percent(model: Model, name: str, regime: np.ndarray) -> Floats:
-    """The table is of pure fluids. A mixture's density adds as much again as ideal mixing neglects."""
-    errors = typical_errors().get(model.id, {}).get("mass_density" if name in DENSITIES else name, {})
-    percent = np.array([errors.get(kind, np.nan) for kind in REGIMES])[regime]
-    if len(model.components) > 1 and name in DENSITIES:
-        return np.hypot(percent, np.where(regime == THIN_GAS, 0, 100 * EXCESS_DENSITY))
+def measured_errors(model: Model, name: str, kind: Kind) -> dict[str, float]:
+    """In %, by regime: the 95th percentile of the model's errors for this property and kind of fluid."""
+    return typical_errors().get(model.id, {}).get("mass_density" if name in DENSITIES else name, {}).get(kind, {})
+
+
+def _typical_percent(model: Model, name: str, states: States, regime: np.ndarray) -> Floats:
+    percent = np.full(len(states), np.nan)
+    for kind, rows in kinds_of_states(model, states, name).items():
+        errors = measured_errors(model, name, kind)
+        percent[rows] = np.array([errors.get(each, np.nan) for each in REGIMES])[regime[rows]]
     return percent
+
+
+def expected_error(prepared: PreparedModel, name: str, regime: int) -> float:
+    """In %: the half-width that this model usually has for this system in this regime. NaN if it is not known."""
+    model, quantity = prepared.model, PROPERTIES[name]
+    if (own := model.typical_error(name)) is not None:
+        return own
+    of_kind = measured_errors(model, name, kind_of_system(model)).get(REGIMES[regime], np.nan)
+    aad = _residual_aad(prepared, name) if model.residuals_give_interval else None
+    if aad is None or (name in (*DENSITIES, *CALORIC) and regime != COOL_LIQUID):
+        return of_kind
+    if quantity.crosses_zero:
+        aad /= model.fit_scales.get(name, 1.0)  # which is the size, in SI, that a fit counts as 1 %
+    return float(np.hypot(RESIDUAL_FACTOR * aad, quantity.between_laboratories))
