@@ -22,6 +22,7 @@ class Property:
     tolerance: float = 15.0  # %: the least deviation between two sources that counts as disagreement
     between_laboratories: float = 2.0  # %: the 95 % half-width by which good sources differ
     least_size: float = 0.0  # SI: a liquid's value may pass through zero, so its error is relative to this at least
+    least_gas_size: float = 0.0  # the same for any other phase
     main: bool = False  # forms list it before the others
 
     @property

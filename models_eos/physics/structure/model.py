@@ -19,7 +19,7 @@ from models_eos.physics.core.types import Spec
 from models_eos.physics.liquids.volumetric import BLOCK, LiquidModel, Volumetric
 
 from .explanation import reasoning
-from .intervals import TERMS, kind_of, volume_error
+from .intervals import IONIC, MOLECULAR, TERMS, kind_of, volume_error
 from .learned import Estimate, Learned, shipped_parameters
 from .molecule import Molecule, liquid_smiles, outside_domain, read_molecule
 from .parameters import StructureParameters
@@ -88,6 +88,11 @@ class Structure(LiquidModel):
     @cached_property
     def trained_on(self) -> bool:
         return self.component.get("inchikey") in self.learned.rows
+
+    def typical_error(self, name: str) -> float | None:
+        """That of the density, on compounds of this class that were left out of the training."""
+        figures = self.spec.get("validation", {}).get(IONIC if self.component.get("ions") else MOLECULAR, {})
+        return figures.get("median_half_width")
 
     def without_own_data(self) -> "Structure":
         return Structure(self.spec | {"left_out": True})

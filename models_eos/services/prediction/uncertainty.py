@@ -39,14 +39,19 @@ def typical_errors() -> dict[str, dict[str, dict[str, dict[str, float]]]]:
     return json.loads(TYPICAL_ERRORS.read_text(encoding="utf-8"))["errors"]
 
 
+def size_of(name: str, values: Floats, phase_codes: np.ndarray) -> Floats:
+    """What a relative error is taken of. Near a zero of the property that is not the value itself."""
+    quantity = PROPERTIES[name]
+    return np.maximum(np.abs(values), np.where(phase_codes == LIQUID, quantity.least_size, quantity.least_gas_size))
+
+
 @np.errstate(all="ignore")
 def half_widths(bound: PreparedModel, states: States, phase: str, result: Result) -> dict[str, Floats]:
     """For each property of the result, in SI; NaN where unknown."""
     model, regime = bound.model, regimes(bound.model, states, result)
     widths = {}
     for name, values in result.values.items():
-        least_size = np.where(result.phase_codes == LIQUID, PROPERTIES[name].least_size, 0)
-        size = np.maximum(np.abs(values), least_size)
+        size = size_of(name, values, result.phase_codes)
         typical = _typical_percent(model, name, states, regime) / 100 * size
 
         if name in result.uncertainty:
