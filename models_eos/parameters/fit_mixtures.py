@@ -1,4 +1,4 @@
-"""The mgma and redlich-kister sets that ship, and the tait and mgma sets with caloric properties."""
+"""The mgma sets that ship, and the tait and mgma sets with caloric properties."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,20 +8,18 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
-from compounds.identity.groups import count_matches
 from compounds.identity.resolve import resolve
-from compounds.models import Compound, Dataset
+from compounds.models import Dataset
 from models_eos.physics import InputError, Model
 from models_eos.physics.core.observations import Observations
 from models_eos.physics.liquids.mgma import Mgma
-from models_eos.physics.liquids.redlich_kister import RedlichKister
 from models_eos.physics.liquids.tait import Tait
 from models_eos.services.fitting.fit import FitOptions, compute_fit
 from models_eos.services.fitting.records import SetRecord
 from models_eos.services.prediction.systems import describe_component
 from models_eos.studies.mixtures import LEAST_AAD, SALT_IN_METHANOL, SYSTEMS, measured_compositions
 
-from .corpus import Table, read_tables, salt_in_methanol
+from .corpus import read_tables, salt_in_methanol
 from .fit_liquids import OPTIONS as UNSCREENED
 from .fit_liquids import check_sound, compressed_liquids, shipped_fit
 from .shipping import Report, as_shipped, shared_fit, starter_datasets
@@ -29,7 +27,6 @@ from .shipping import Report, as_shipped, shared_fit, starter_datasets
 OPTIONS = replace(UNSCREENED, screened=True)
 CALORIC_TABLES = ("heat_capacity", "speed_of_sound", "ionic_liquid_heat_capacity", "ionic_liquid_speed_of_sound")
 DENSITY_COST = 0.03  # %: the most that the AAD in density may rise when caloric data join a fit
-WATER = "XLYOFNOQVPJJNP-UHFFFAOYSA-N"
 
 
 @contextmanager
@@ -98,60 +95,6 @@ def _binary_sets(report: Report, corpus: Path, progress: bool) -> None:
         report.fitted["mgma"].append(as_shipped(shared_fit(Mgma, pair, [], options, [(part, table.credit)]), []))
 
 
-def _by_alcohol(table: Table, aqueous: bool) -> Table | None:
-    """The table with the mole fraction of the alcohol, which it does not name, or None if the data cannot tell.
-
-    Hydrogen bonds break fastest where the alcohol is dilute. So with a hydrocarbon or an ether the largest enthalpy,
-    and with water the most negative, lies on the alcohol-poor side. Each paper is judged on its coldest isotherm.
-    """
-    fraction = table.fraction.copy()
-    for paper in np.unique(table.papers):
-        own = table.papers == paper
-        coldest = own & (table.temperature < table.temperature[own].min() + 1)
-        x, size = table.fraction[coldest], table.value[coldest] * (-1 if aqueous else 1)
-        if len(x) < 8 or size.max() <= 0 or x.min() > 0.15 or x.max() < 0.85:
-            return None
-        order = np.argsort(x)
-        poor, rich = np.interp([0.2, 0.8], x[order], size[order])
-        if abs(poor - rich) < 0.15 * size.max():
-            return None
-        fraction[own] = table.fraction[own] if poor > rich else 1 - table.fraction[own]
-    return replace(table, fraction=fraction)
-
-
-def _enthalpy_sets(report: Report, corpus: Path) -> None:
-    """For an alcohol with a hydrocarbon, an ether or water: the pairs whose mole fractions can be assigned."""
-
-    def alcohol(compound: Compound) -> bool:
-        return count_matches(compound.smiles, "[CX4][OH]") == count_matches(compound.smiles, "[!#6]") == 1
-
-    def partner(compound: Compound) -> bool:
-        others = count_matches(compound.smiles, "[!#6]")
-        return compound.inchikey == WATER or others == count_matches(compound.smiles, "[OX2]([CX4])[CX4]") <= 1
-
-    tables = read_tables(corpus, "excess_enthalpy")
-    known = Compound.objects.in_bulk({key for keys in tables for key in keys}, field_name="inchikey")
-    pairs: dict[tuple[Compound, ...], list[Table]] = {}
-    for keys, table in sorted(tables.items()):
-        pair = tuple(sorted((known[key] for key in keys if key in known), key=alcohol, reverse=True))
-        if len(pair) == 2 and alcohol(pair[0]) and partner(pair[1]):
-            pairs.setdefault(pair, []).extend(filter(None, [_by_alcohol(table, WATER in keys)]))
-    for pair, found in pairs.items():
-        with _attempt(report, RedlichKister.id, " + ".join(compound.name for compound in pair)) as sets:
-            if not found:
-                raise InputError("datasets", "The data do not show which compound their mole fraction is of.")
-            components = [describe_component(compound, RedlichKister) for compound in pair]
-            extra = [(table.observations(components), table.credit) for table in found]
-            record = shared_fit(RedlichKister, pair, [], OPTIONS, extra)
-            papers = ", ".join(sorted({paper for table in found for paper in table.papers.tolist()}))
-            record.notes += (
-                f" The papers are {papers}. The table does not say which compound its mole fraction is of; that is"
-                " inferred from the extreme of the curve, which lies on the side poor in alcohol."
-            )
-            sets.append(as_shipped(record, []))
-
-
 def fit_mixtures(report: Report, corpus: Path, *, progress: bool = False) -> None:
-    _enthalpy_sets(report, corpus)
     _binary_sets(report, corpus, progress)
     _pure_sets(report, corpus, progress)

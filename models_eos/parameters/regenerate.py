@@ -19,6 +19,7 @@ from .fit_liquids import (
     shipped_fit,
 )
 from .fit_mixtures import fit_mixtures
+from .fit_pairs import fit_pairs
 from .fit_saft import fit_saft
 from .shipping import Report
 
@@ -32,7 +33,7 @@ def _fit_gases(report: Report, corpus: Path, *, progress: bool = False) -> None:
     report.fitted.update(fit_gases(corpus))
 
 
-WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases}
+WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases, "pairs": fit_pairs}
 FAMILIES = ("liquids", *WITH_CORPUS)
 
 
