@@ -1,11 +1,13 @@
 """The loaded starter catalogue, as a template database that the tests copy.
 
 On SQLite the template is kept in the user's cache folder, under a hash of all that goes into it, so that it serves
-later runs and other clones. On PostgreSQL it is built once a run, and dropped at the end.
+later runs and other clones. It is built in two stages, so that a changed parameter file does not load the points again.
+On PostgreSQL it is built once a run, and dropped at the end.
 """
 
 import hashlib
 import os
+import re
 import shutil
 import sqlite3
 import subprocess
@@ -23,28 +25,29 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 ROOT = Path(__file__).resolve().parent.parent
+SETTINGS = ROOT / "thermo_platform" / "settings.py"
 POSTGRES = os.environ.get("THERMO_TEST_DATABASE_URL", "")
-# The files and libraries that decide what a first start stores.
-INPUTS = (
+# The files that decide what the first stage stores: the compounds and the measurements.
+STARTER_INPUTS = (
     "compounds/starter/**/*",
     "compounds/identity/**/*",
     "compounds/migrations/*",
     "compounds/models/*",
-    "compounds/fields.py",
-    "compounds/properties.*",
-    "compounds/units.py",
+    "compounds/bulk.py",
+    "tests/first_start.py",
+)
+# And those that decide what the rest of a first start adds.
+INPUTS = (
+    *STARTER_INPUTS,
     "models_eos/migrations/*",
-    "models_eos/models/*",
     "models_eos/parameters/files.py",
     "models_eos/parameters/*/*.json*",
     "models_eos/services/fitting/records.py",
     "thermo_platform/access/roles.py",
     "thermo_platform/prepare.py",
-    "thermo_platform/settings.py",
-    "constraints.txt",
 )
 LIBRARIES = ("django", "rdkit")
-TEMPLATES_KEPT = 6
+TEMPLATES_KEPT = 10  # of each stage
 
 # The first process of a run names the PostgreSQL template, and its parallel workers inherit the name.
 _OWNS_POSTGRES_TEMPLATE = "THERMO_TEST_TEMPLATE" not in os.environ
@@ -52,23 +55,30 @@ _POSTGRES_TEMPLATE = os.environ.setdefault("THERMO_TEST_TEMPLATE", f"test_thermo
 
 
 @cache
-def inputs_digest():
+def inputs_digest(patterns=INPUTS):
     digest = hashlib.sha256(" ".join(map(version, LIBRARIES)).encode())
-    for pattern in INPUTS:
-        paths = [path for path in sorted(ROOT.glob(pattern)) if path.is_file() and "__pycache__" not in path.parts]
-        assert paths, f"Nothing matches {pattern}. Bring INPUTS in tests/catalogue.py up to date."
-        for path in paths:
-            digest.update(path.relative_to(ROOT).as_posix().encode())
-            digest.update(path.read_bytes())
+    paths = []
+    if patterns is INPUTS:  # any installed app may have tables
+        digest.update(re.search(r"INSTALLED_APPS = \[.*?\]", SETTINGS.read_text(encoding="utf-8"), re.S)[0].encode())
+        paths += sorted(ROOT.glob("thermo_platform/**/migrations/*.py"))
+    for pattern in patterns:
+        found = [path for path in sorted(ROOT.glob(pattern)) if path.is_file() and "__pycache__" not in path.parts]
+        assert found, f"Nothing matches {pattern}. Bring INPUTS in tests/catalogue.py up to date."
+        paths += found
+    for path in paths:
+        digest.update(path.relative_to(ROOT).as_posix().encode())
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:20]
 
 
-def copy_sqlite(folder):
+def copy_sqlite(folder, stage="whole"):
     """Put a loaded database into a data folder."""
-    template = _cache_folder() / f"{inputs_digest()}.sqlite3"
+    digest = inputs_digest(STARTER_INPUTS if stage == "starter" else INPUTS)
+    template = _cache_folder() / stage / f"{digest}.sqlite3"
+    template.parent.mkdir(exist_ok=True)
     with FileLock(template.with_suffix(".lock")):
         if not template.exists():
-            _build_sqlite(template)
+            _build_sqlite(template, stage)
             _prune(template.parent)
         template.touch()  # pruning goes by the time of last use
         shutil.copyfile(template, Path(folder) / "thermo.sqlite3")
@@ -105,26 +115,30 @@ def _cache_folder():
     return folder
 
 
-def _first_start(folder, database_url=""):
+def _first_start(folder, database_url="", stage="whole"):
     environment = os.environ | {
         "DJANGO_SETTINGS_MODULE": "thermo_platform.settings",
         "THERMO_DATA_DIR": str(folder),
         "DATABASE_URL": database_url,
         "REDIS_URL": "",
     }
-    command = [sys.executable, ROOT / "manage.py", "prepare", "--verbosity=0"]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    command = [sys.executable, "-m", "tests.first_start", stage]
+    done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, f"The catalogue did not load:\n{done.stderr}"
 
 
-def _build_sqlite(template):
+def _build_sqlite(template, stage):
     """The file gets its name last, so that an interrupted build leaves no template."""
     draft = template.with_suffix(".draft")
     draft.unlink(missing_ok=True)
     with tempfile.TemporaryDirectory() as folder:
-        _first_start(folder)
-        with closing(sqlite3.connect(Path(folder) / "thermo.sqlite3")) as loaded:
-            loaded.execute("VACUUM INTO ?", [str(draft)])
+        if stage == "whole":
+            copy_sqlite(folder, "starter")
+        _first_start(folder, stage=stage)
+        database = Path(folder) / "thermo.sqlite3"
+        with closing(sqlite3.connect(database)) as loaded:
+            loaded.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+        shutil.move(database, draft)
     draft.replace(template)
 
 

@@ -9,6 +9,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 
+from compounds.journals import source_label
 from compounds.visibility import VisibleManager, of_source, owner_field
 
 from .tracked import Tracked
@@ -52,6 +53,11 @@ class Source(Tracked):
     @property
     def doi_url(self) -> str:
         return f"https://doi.org/{quote(self.doi)}" if self.doi else ""
+
+    @property
+    def label(self) -> str:
+        """A short name for legends and tables. It ends in part of the DOI, so that two papers never look alike."""
+        return source_label(self.doi, self.title, self.authors, self.journal, self.year)
 
     @property
     def citation(self) -> str:

@@ -14,8 +14,9 @@ from compounds.models import Alias, Component, Compound, Dataset, LoadedFile, Po
 from compounds.properties import PROPERTIES
 
 from . import load, reference_data
+from .tables import Shipped, ShippedPoint
 from .update_compounds import Substance, update_compounds
-from .update_datasets import Datasets, Shipped
+from .update_datasets import Datasets
 
 
 def update_starter() -> Counter[str] | None:
@@ -35,7 +36,7 @@ def update_starter() -> Counter[str] | None:
         if load.MARKER in loaded:
             load._load_compounds(iter(()))  # adds any new groups
             substances += _substances()
-            datasets.append(_measurements())
+            datasets.append(load.measurements())
         if reference_data.MARKER in loaded:
             content = json.loads(reference_data.FILE.read_text(encoding="utf-8"))
             listed = {compound.inchikey for compound, _ in substances}
@@ -81,21 +82,11 @@ def _compound(smiles: str, name: str, fields: dict[str, Any]) -> Compound:
     return compound
 
 
-def _measurements() -> Iterator[Shipped]:
-    for table in load.TABLES:
-        for rows in load._blocks(table):
-            doi, block = rows[0]["doi"], int(rows[0]["block"])
-            fields = {"block": block, "property": table.property, "phase": table.phase, "notes": load.CREDIT}
-            points = [load._point(table, row) for row in rows]
-            yield Shipped(f"{doi}#{block}", {"doi": doi}, table.compounds(rows[0]), fields, points)
-
-
 def _references(entries: list[dict[str, Any]]) -> Iterator[Shipped]:
     for entry in entries:
         fields = {name: entry[name] for name in ("property", "kind", "method", "notes")} | {"phase": "vapor"}
         unit = PROPERTIES[entry["property"]].unit
         points = [
-            load.ShippedPoint(t, p, x, value, entered_value=value, entered_unit=unit)
-            for t, p, x, value in entry["points"]
+            ShippedPoint(t, p, x, value, entered_value=value, entered_unit=unit) for t, p, x, value in entry["points"]
         ]
         yield Shipped(entry["origin"], {"doi": "", "title": entry["source"]}, entry["inchikeys"], fields, points)

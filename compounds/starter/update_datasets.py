@@ -4,31 +4,20 @@ import copy
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any
 
+from compounds.bulk import batches
 from compounds.importers.store import UNCERTAINTY_FIELDS
 from compounds.models import Component, Compound, Dataset, Import, Point, Source
 from compounds.models.dataset import SUMMARY_FIELDS
 
 from .edits import correct, is_private, touched, withdraw
-from .load import ShippedPoint
+from .insert import BATCH, insert_datasets
+from .tables import Shipped, ShippedPoint
 
 VALUE_FIELDS = ShippedPoint._fields
 ADDED_FIELDS = (*UNCERTAINTY_FIELDS, "uncertainty_added")
 LEFT = "datasets left as users have them"
-
-
-@dataclass
-class Shipped:
-    origin: str
-    source: dict[str, str]  # what finds it: a DOI, or a title and no DOI
-    inchikeys: list[str]
-    fields: dict[str, Any]
-    points: list[ShippedPoint]
-
-    def summarize(self, dataset: Dataset) -> None:
-        dataset.summarize(self.inchikeys, [point.point_columns() for point in self.points])
 
 
 class Datasets:
@@ -41,35 +30,44 @@ class Datasets:
         self.edited, self.once_stored = touched(Dataset, "id"), touched(Dataset, "origin")
         self.content_edited = touched(Point, "dataset_id") | touched(Component, "dataset_id")
         self.former_sources = {(doi, "" if doi else title) for doi, title in touched(Source, "doi", "title")}
+        self.sources = {source.doi: source for source in Source._base_manager.exclude(doi="")}
+        self.users_tables = set(Dataset._base_manager.filter(origin="").values_list("source_id", "property"))
 
     def update(self, shipped: Iterable[Shipped]) -> None:
         """A dataset that no longer ships stays, because a fit may have used it."""
-        for new in shipped:
-            if old := self.stored.get(new.origin):
-                self._correct(old, new)
-            elif new.origin not in self.once_stored:
-                self.report["datasets added" if self._add(new) else "new datasets left out"] += 1
+        for batch in batches(shipped, BATCH):
+            additions = []
+            for new in batch:
+                if old := self.stored.get(new.origin):
+                    self._correct(old, new)
+                elif new.origin in self.once_stored:
+                    continue
+                elif source := self._source_of_addition(new):
+                    additions.append((new, source))
+                else:
+                    self.report["new datasets left out"] += 1
+            insert_datasets(additions, self.compounds)
+            self.report["datasets added"] += len(additions)
 
     def _source(self, new: Shipped) -> Source | None:
         """None if it is private, or if a user has deleted or renamed it."""
-        if source := Source._base_manager.filter(**new.source).first():
+        doi = new.source["doi"]
+        source = self.sources.get(doi) if doi else Source._base_manager.filter(**new.source).first()
+        if source:
             return None if is_private(source) else source
-        if (new.source["doi"], new.source.get("title", "")) in self.former_sources:
+        if (doi, new.source.get("title", "")) in self.former_sources:
             return None
-        return Source._base_manager.bulk_create([Source(**new.source)])[0]
+        [source] = Source._base_manager.bulk_create([Source(**new.source)])
+        if doi:
+            self.sources[doi] = source
+        return source
 
-    def _add(self, new: Shipped) -> bool:
+    def _source_of_addition(self, new: Shipped) -> Source | None:
+        """None if the dataset must be left out."""
         if not all(key in self.compounds for key in new.inchikeys):
-            return False
+            return None
         source = self._source(new)
-        if source is None or self._users_have(new, source):
-            return False
-        dataset = Dataset(source=source, origin=new.origin, **new.fields)
-        new.summarize(dataset)
-        Dataset._base_manager.bulk_create([dataset])
-        self._add_components(dataset, new)
-        _add_points(dataset, new.points)
-        return True
+        return None if source is None or self._users_have(new, source) else source
 
     def _add_components(self, dataset: Dataset, new: Shipped) -> None:
         Component._base_manager.bulk_create(
@@ -78,6 +76,8 @@ class Datasets:
 
     def _users_have(self, new: Shipped, source: Source) -> bool:
         """Whether they entered or imported values of the same table, which would then count twice."""
+        if (source.pk, new.fields["property"]) not in self.users_tables:
+            return False
         for dataset in Dataset._base_manager.filter(source=source, origin="", property=new.fields["property"]):
             if is_private(dataset) or set(_inchikeys(dataset)) != set(new.inchikeys):
                 continue

@@ -12,7 +12,8 @@ from django.db.models import ProtectedError, Sum
 
 from compounds.identity.resolve import resolve
 from compounds.models import Compound, Dataset, Group, Point, Source
-from compounds.starter.load import FOLDER, TABLES, load_starter
+from compounds.starter.load import FOLDER, load_starter
+from compounds.starter.tables import TABLES
 from models_eos.models import DefaultSet, Fit, ParameterSet
 from models_eos.models.immutable import ImmutableError
 from models_eos.parameters import files
@@ -29,9 +30,9 @@ def test_the_whole_starter_is_loaded_once():
     measured = Dataset.objects.filter(kind="measured")
     with (FOLDER / "substances.csv").open(encoding="utf-8") as file:
         keys = {row["inchikey"] for row in csv.DictReader(file)}
-    assert len(keys.intersection(Compound.objects.values_list("inchikey", flat=True))) == 1663
-    assert Point.objects.filter(dataset__in=measured).count() == 254_862
-    assert measured.aggregate(total=Sum("point_count"))["total"] == 254_862
+    assert len(keys.intersection(Compound.objects.values_list("inchikey", flat=True))) == 3149
+    assert Point.objects.filter(dataset__in=measured).count() == 622_989
+    assert measured.aggregate(total=Sum("point_count"))["total"] == 622_989
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.file)
@@ -43,7 +44,7 @@ def test_a_row_of_each_file_is_stored_in_si_and_as_entered(table):
     assert [compound.inchikey for compound in dataset.compounds] == table.compounds(row)
     assert (point.temperature, point.entered_value) == (float(row["T_K"]), float(row[table.column]))
     assert point.value == pytest.approx(point.entered_value * (1000 if point.entered_unit == "kPa" else 1))
-    assert point.pressure == (pytest.approx(1000 * float(row["p_kPa"])) if "p_kPa" in row else None)
+    assert point.pressure == (pytest.approx(1000 * float(row["p_kPa"])) if row.get("p_kPa") else None)
     fingerprint = dataset.fingerprint
     dataset.refresh_derived()
     assert dataset.fingerprint == fingerprint

@@ -14,6 +14,10 @@ HEADERS = {
     "vapor_pressure.csv.gz": "doi block inchikey T_K vapor_pressure_kPa",
     "mixture_density.csv.gz": "doi block inchikey_1 inchikey_2 x_1 T_K p_kPa density_kg_m3",
     "co2_solubility.csv.gz": "doi block solvent_inchikey x_co2_liquid T_K p_kPa",
+    "surface_tension.csv.gz": "doi block inchikey T_K surface_tension_N_m",
+    "mixture_surface_tension.csv.gz": "doi block inchikey_1 inchikey_2 x_1 T_K surface_tension_N_m",
+    "excess_enthalpy.csv.gz": "doi block inchikey_1 inchikey_2 x_1 T_K p_kPa excess_enthalpy_J_mol",
+    "infinite_dilution.csv.gz": "doi block inchikey_1 inchikey_2 T_K activity_coefficient",
 }
 
 

@@ -185,7 +185,7 @@ def test_an_update_that_fails_changes_nothing_and_is_tried_again(site, catalogue
     catalogue.densities[A1][0] = (290, 662.5)
     catalogue.densities["10.9999/d", 1, NONANE] = [(300, 712.0)]
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(update_datasets.Datasets, "_add_components", lambda *_: 1 / 0)
+        patch.setattr(update_datasets, "insert_datasets", lambda *_: 1 / 0)
         ship(catalogue)
     assert everything() == before
     ship(catalogue)

@@ -38,7 +38,7 @@ def table(response):
 @pytest.mark.parametrize(
     ("url", "text"),
     [
-        ("/", "254,862"),
+        ("/", "622,989"),
         ("/compounds/?search=hexylamine", "exact match"),
         ("/compounds/?search=xylene", "does not name one substance"),
         ("/compounds/?search=tolune", "Did you mean"),
