@@ -4,21 +4,12 @@ import re
 from collections.abc import Iterator
 from functools import lru_cache
 
-from compounds.properties import PRESSURE, Property
+from compounds.properties import Property
 from compounds.units import Unit, UnitError, unit_of
 
 _POWER = re.compile(
     r"[×x*·]?\s*(?:10\s*(?:\^|\*\*)\s*[({]?([-+]?\d{1,2})[)}]?|10(-\d{1,2})|1[eE]([-+]?\d{1,2}))\s*[×*·⋅.]?\s*"
 )
-_CASED = "K Pa kPa hPa MPa GPa TPa J kJ N mN W mW S mS L mL cP cSt St mmHg Torr μPa uPa degC degF Btu"
-_PROPER_CASE = {name.lower(): name for name in _CASED.split()}
-_ALIASES = {
-    "psia": "psi", "bara": "bar", "torr": "torr", "Torr": "torr", "mm Hg": "mmHg", "oC": "degC", "°K": "K", "degK": "K",
-    "deg K": "K", "kelvin": "K", "Celsius": "degC", "gm": "g", "cc": "cm3", "sec": "s", "Pas": "Pa s", "mPas": "mPa s",
-    "μPas": "uPa s", "uPas": "uPa s", "microPa": "uPa", "muPa": "uPa", "molK": "mol K", "kgK": "kg K", "gK": "g K",
-    "kgm": "kg m", "gcm": "g cm", "per": "/", "mole": "mol",
-}  # fmt: skip
-_ALIAS = re.compile(rf"(?<![^\W\d])(?:{'|'.join(sorted(_ALIASES, key=len, reverse=True))})(?![^\W\d])")
 _FRACTIONS = {"": 1.0, "-": 1.0, "1": 1.0, "%": 0.01, "ppm": 1e-6}
 _OF_FRACTION = {
     "mole": r"mol(?:e|ar)?\.? ?(?:fraction|frac\.?|/ ?mol|mol\^?-1)?",
@@ -45,31 +36,18 @@ def _closes_early(text: str) -> bool:
 
 
 def _spellings(text: str, quantity: Property) -> Iterator[str]:
-    text = _ALIAS.sub(lambda match: _ALIASES[match[0]], re.sub(r"\^\s*[({]([-+]?\d)[)}]", r"^\1", text))
-    text = re.sub(r"\s*/\s*", "/", re.sub(r"[•∙×]|(?<!\*)\*(?!\*)", " ", text)).translate(str.maketrans("[]{}", "()()"))
-    text = re.sub(r"(?<=\d)(?=[A-Za-z])", " ", text)
-    one_case = text in (text.lower(), text.upper())
-    recased = re.sub(r"[^\W\d_]+", lambda match: _PROPER_CASE.get(match[0].lower(), match[0].lower()), text)
-    if "viscosity" in quantity.name:
-        recased = recased.replace("MPa", "mPa")
+    """A header is read more freely than a request, because the values below it are checked for slips."""
+    text = re.sub(r"\s*/\s*", "/", re.sub(r"[•∙×]|(?<!\*)\*(?!\*)", " ", text))
     # "mpa" or "MPA" could mean mega or milli. It is read as MPa only for the quantities that nobody gives in mPa.
-    if quantity.unit == "Pa" and text.lower() == "mpa" and text not in ("MPa", "mPa"):
-        if quantity.name in ("pressure", "internal_pressure"):
-            yield "MPa"
-        return
-    seconds = re.sub(r"\bS\b", "s", recased)
-    if quantity is PRESSURE and text == "mPa":
-        variants = [text]
-    elif one_case:
-        variants = [recased, seconds, text]
-    else:
-        variants = [text, recased, seconds]
-    for variant in variants:
-        spaced = variant.replace("_", " ")
-        yield spaced
-        yield re.sub(r"/([^/()]+)$", r"/(\1)", spaced)  # J/mol K
-        if re.fullmatch(r"[^\s/]+(?:[_ ][^\s/]+)+", variant):  # kg_m3, J_mol_K
-            yield spaced.replace(" ", "/")
+    if quantity.name in ("pressure", "internal_pressure") and text != "mPa":
+        text = re.sub(r"(?i)^mpa$", "MPa", text)
+    if "viscosity" in quantity.name:
+        text = re.sub(r"(?i)^mpa", "mPa", text)
+    yield text.replace("_", " ")
+    if text.isupper():
+        yield text.lower().replace("_", " ")
+    if re.fullmatch(r"[^\s/]+(?:[_ ][^\s/]+)+", text):  # kg_m3, J_mol_K
+        yield re.sub(r"[_ ]", "/", text)
 
 
 @lru_cache(maxsize=4096)
