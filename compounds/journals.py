@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 # Only a year that stands in the DOI is taken. The leading digits of an ACS DOI tell when the manuscript arrived.
 _JOURNALS = (
-    ("J. Chem. Eng. Data", r"10\.1021/(?:je|acs\.jced\.)(?P<number>\d\w+)"),
+    ("J. Chem. Eng. Data", r"10\.1021/(?:je|acs\.jced\.)(?P<number>\d[\w+]+)"),
     ("J. Chem. Thermodyn.", r"10\.1016/j\.jct\.(?P<year>20\d\d)\.(?P<number>[\d.]+)"),
     ("J. Chem. Thermodyn.", r"10\.1006/jcht\.(?P<year>(?:19|20)\d\d)\.(?P<number>\d+)"),
     ("Fluid Phase Equilib.", r"10\.1016/j\.fluid\.(?P<year>20\d\d)\.(?P<number>[\d.]+)"),

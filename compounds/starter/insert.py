@@ -1,6 +1,8 @@
 """Storing shipped datasets in bulk. What ships has no history."""
 
+import json
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from compounds.bulk import insert_rows
 from compounds.models import Component, Compound, Dataset, Point, Source
@@ -12,6 +14,11 @@ BATCH = 500  # datasets
 _DATASET_COLUMNS = (
     "source_id", "origin", "block", "property", "phase", "method", "kind", "grade", "notes", *SUMMARY_FIELDS,
 )  # fmt: skip
+
+
+@lru_cache(maxsize=4096)
+def _as_json(*fractions: float) -> str:
+    return json.dumps(fractions)
 
 
 def insert_datasets(batch: Sequence[tuple[Shipped, Source]], compounds: Mapping[str, Compound]) -> None:
@@ -28,7 +35,6 @@ def insert_datasets(batch: Sequence[tuple[Shipped, Source]], compounds: Mapping[
     for new, _ in batch:
         pk = ids[new.origin]
         components += [(pk, compounds[key].pk, position) for position, key in enumerate(new.inchikeys)]
-        # A list of finite floats prints as JSON.
-        points += [(pk, t, p, str(x) if x else None, *entry) for t, p, x, *entry in new.points]
+        points += [(pk, t, p, x and _as_json(*x), value, entered, unit) for t, p, x, value, entered, unit in new.points]
     insert_rows(Component, ("dataset_id", "compound_id", "position"), components)
     insert_rows(Point, ("dataset_id", *ShippedPoint._fields), points)

@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from tqdm import tqdm
 
-from compounds.bulk import batches
+from compounds.bulk import batches, collector_paused
 from compounds.identity.groups import SCHEMES
 from compounds.identity.names import name_key, readable
 from compounds.identity.structure import parse_structure
@@ -26,10 +26,10 @@ def load_starter(*, progress: bool = False) -> bool:
     """Load the catalogue unless it is there already. Returns whether anything was done."""
     if LoadedFile.objects.filter(name=MARKER).exists():
         return False
-    with transaction.atomic():
+    with collector_paused(), transaction.atomic():
         with tqdm(list(_rows("substances.csv")), "Compounds", unit="", disable=not progress) as bar:
             compounds = _load_compounds(bar)
-        with tqdm(None, "Points   ", _count_points(), unit="", disable=not progress) as bar:
+        with tqdm(None, "Points   ", _count_points() if progress else 0, unit="", disable=not progress) as bar:
             for batch in batches(measurements(), BATCH):
                 _load_datasets(batch, compounds)
                 bar.update(sum(len(dataset.points) for dataset in batch))
@@ -84,7 +84,7 @@ def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
 
 
 def measurements() -> Iterator[Shipped]:
-    return read_measurements(_rows)
+    return read_measurements(FOLDER)
 
 
 def _load_datasets(batch: list[Shipped], compounds: dict[str, Compound]) -> None:

@@ -1,9 +1,13 @@
 """The tables of measurements that ship, and what each row of them means."""
 
-from collections.abc import Callable, Iterable, Iterator
+import csv
+import gzip
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import lru_cache
+from itertools import groupby, repeat
 from operator import itemgetter
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from compounds.models import Dataset
@@ -55,9 +59,15 @@ def _carbon_dioxide_in_solvent(row: Row) -> list[str]:
     return [CARBON_DIOXIDE, row["solvent_inchikey"]]
 
 
-def _pascals(kilopascals: float) -> float:
+@lru_cache(maxsize=4096)
+def _pascals(kilopascals: str) -> float | None:
     """Rounding to 12 digits drops the binary noise of the conversion."""
-    return float(f"{kilopascals * 1000:.12g}")
+    return float(f"{float(kilopascals) * 1000:.12g}") if kilopascals else None
+
+
+@lru_cache(maxsize=4096)
+def _mole_fractions(first: str) -> list[float]:
+    return [float(first), round(1 - float(first), 12)]
 
 
 @dataclass(frozen=True)
@@ -70,25 +80,29 @@ class Table:
     compounds: Callable[[Row], list[str]]
     infinitely_dilute: bool = False  # the first compound is a trace in the second
 
-    def point(self, row: Row) -> ShippedPoint:
-        fractions = None
+    def points(self, columns: dict[str, Sequence[str]]) -> list[ShippedPoint]:
+        """Column by column, which is several times quicker than row by row."""
+        nothing = repeat(None)
+        temperatures = map(float, columns["T_K"])
+        pressures = map(_pascals, columns["p_kPa"]) if "p_kPa" in columns else nothing
+        fractions: Iterable[list[float] | None] = nothing
         if self.infinitely_dilute:
-            fractions = [0.0, 1.0]
-        elif "x_1" in row:
-            first = float(row["x_1"])
-            fractions = [first, round(1 - first, 12)]
-        pressure = _pascals(float(row["p_kPa"])) if row.get("p_kPa") else None
-        entered = float(row[self.column])
-        value = _pascals(entered) if self.unit == "kPa" else entered
-        return ShippedPoint(float(row["T_K"]), pressure, fractions, value, entered, self.unit)
+            fractions = repeat([0.0, 1.0])
+        elif "x_1" in columns:
+            fractions = map(_mole_fractions, columns["x_1"])
+        entered = list(map(float, columns[self.column]))
+        values = map(_pascals, columns[self.column]) if self.unit == "kPa" else entered
+        rows = zip(temperatures, pressures, fractions, values, entered, repeat(self.unit), strict=False)
+        return list(map(ShippedPoint._make, rows))
 
-    def dataset(self, rows: list[Row]) -> Shipped:
-        first = rows[0]
+    def dataset(self, header: list[str], rows: list[list[str]]) -> Shipped:
+        first = dict(zip(header, rows[0], strict=True))
         doi, block = first["doi"], int(first["block"])
         # An empty cell in a column of pressures stands for the saturation line.
         phase = "saturation" if first.get("p_kPa") == "" else self.phase
         fields = {"block": block, "property": self.property, "phase": phase, "notes": CREDIT}
-        return Shipped(f"{doi}#{block}", {"doi": doi}, self.compounds(first), fields, [self.point(row) for row in rows])
+        points = self.points(dict(zip(header, zip(*rows, strict=True), strict=True)))
+        return Shipped(f"{doi}#{block}", {"doi": doi}, self.compounds(first), fields, points)
 
 
 TABLES = (
@@ -104,14 +118,17 @@ TABLES = (
 )  # fmt: skip
 
 
-def read_measurements(rows_of: Callable[[str], Iterable[Row]]) -> Iterator[Shipped]:
-    """One dataset at a time, so that no table is ever whole in memory. `rows_of` reads a file by its name."""
+def read_measurements(folder: Path) -> Iterator[Shipped]:
+    """One dataset at a time, so that no table is ever whole in memory."""
     seen = set()
     for table in TABLES:
-        name = f"{table.file}.csv.gz"
-        for _, rows in groupby(rows_of(name), itemgetter("doi", "block")):
-            dataset = table.dataset(list(rows))
-            if dataset.origin in seen:
-                raise ValueError(f"{name} repeats {dataset.origin}. A block's rows must stand together, in one file.")
-            seen.add(dataset.origin)
-            yield dataset
+        path = folder / f"{table.file}.csv.gz"
+        with gzip.open(path, "rt", encoding="utf-8", newline="") as file:
+            lines = csv.reader(file)
+            header = next(lines)
+            for _, rows in groupby(lines, itemgetter(header.index("doi"), header.index("block"))):
+                dataset = table.dataset(header, list(rows))
+                if dataset.origin in seen:
+                    raise ValueError(f"{path.name} repeats {dataset.origin}. The rows of a block must stand together.")
+                seen.add(dataset.origin)
+                yield dataset

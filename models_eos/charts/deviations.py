@@ -17,7 +17,7 @@ MAX_NAMED = 5
 
 def _label(series: Series, several_systems: bool) -> str:
     dataset = series.dataset
-    label = dataset.system_name if several_systems else dataset.source.doi.partition("/")[2] or str(dataset.source)
+    label = dataset.system_name if several_systems else dataset.source.label
     return label if dataset.is_experimental else f"{label} (not counted)"
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from django.db import transaction
 from django.db.models import Q
 
+from compounds.bulk import collector_paused
 from compounds.models import Compound, Dataset, Import, LoadedFile
 from models_eos.models import DefaultSet, ParameterSet
 from models_eos.services.fitting.records import SetRecord, store
@@ -44,14 +45,14 @@ def load_parameter_sets(folder: Path = FOLDER) -> int:
     digest = LoadedFile.digest_of(paths)
     if LoadedFile.objects.filter(name=MARKER, digest=digest).exists():
         return 0
-    with transaction.atomic():
+    with collector_paused(), transaction.atomic():
         compounds = set(Compound.objects.values_list("inchikey", flat=True))
         found = [(path, r) for path in paths for r in read_sets(path) if compounds.issuperset(r.inchikeys)]
         stored = set(ParameterSet.objects.values_list("key", flat=True))
         datasets = dict(Dataset.objects.exclude(origin="").values_list("origin", "id"))
         added = store([record for _, record in found if record.key not in stored], datasets)
 
-        sets = ParameterSet.objects.only("key", "model", "system").in_bulk(field_name="key")
+        sets = {row.key: row for row in ParameterSet.objects.values_list("key", "model", "system", "pk", named=True)}
         eligible = (sets[record.key] for path, record in found if path.parent.name != OPTIONAL)
         defaults = {(chosen.model, chosen.system): chosen for chosen in eligible}
         # A default that came from a user's import stays, as one that a user chose does.
@@ -60,7 +61,7 @@ def load_parameter_sets(folder: Path = FOLDER) -> int:
         for slot in users.values_list("model", "system"):
             defaults.pop(slot, None)
         DefaultSet.objects.bulk_create(
-            [DefaultSet(model=model, system=system, parameter_set=s) for (model, system), s in defaults.items()],
+            [DefaultSet(model=model, system=system, parameter_set_id=s.pk) for (model, system), s in defaults.items()],
             update_conflicts=True,
             unique_fields=["system", "model"],
             update_fields=["parameter_set"],

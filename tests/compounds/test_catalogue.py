@@ -13,7 +13,7 @@ from django.db.models import ProtectedError, Sum
 from compounds.identity.resolve import resolve
 from compounds.models import Compound, Dataset, Group, Point, Source
 from compounds.starter.load import FOLDER, load_starter
-from compounds.starter.tables import TABLES
+from compounds.starter.tables import TABLES, read_measurements
 from models_eos.models import DefaultSet, Fit, ParameterSet
 from models_eos.models.immutable import ImmutableError
 from models_eos.parameters import files
@@ -48,6 +48,22 @@ def test_a_row_of_each_file_is_stored_in_si_and_as_entered(table):
     fingerprint = dataset.fingerprint
     dataset.refresh_derived()
     assert dataset.fingerprint == fingerprint
+
+
+def test_dilute_and_saturated_rows_keep_their_meaning():
+    dilute = Dataset.objects.get(origin="10.1016/j.fluid.2004.12.005#4")
+    assert (dilute.property, dilute.system_name) == ("activity_coefficient", "ethyl acetate + decane")
+    assert {(point.pressure, *point.mole_fractions) for point in dilute.points.all()} == {(None, 0, 1)}
+    unstated = Point.objects.filter(dataset__property="excess_enthalpy", pressure=None)
+    assert list(unstated.values_list("dataset__phase", flat=True)) == ["saturation"] * 843
+
+
+def test_a_block_in_two_places_is_refused(tmp_path):
+    with gzip.open(tmp_path / "liquid_density.csv.gz", "wt") as file:
+        file.write("doi,block,inchikey,T_K,p_kPa,density_kg_m3\n")
+        file.writelines(f"10.9999/a,{block},KEY,300,100,700\n" for block in (1, 2, 1))
+    with pytest.raises(ValueError, match=r"repeats 10\.9999/a#1"):
+        list(read_measurements(tmp_path))
 
 
 def test_migrations_are_complete():

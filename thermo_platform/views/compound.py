@@ -3,6 +3,7 @@
 from contextlib import suppress
 from typing import Any
 
+from django.db.models import Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -19,14 +20,22 @@ from models_eos.services.prediction.selection import Selector
 from models_eos.views.comparison import comparison_context
 
 DENSITY = "mass_density"
+MOST_MIXTURE_POINTS = 3000  # with more, the chart of where the data lie shows the pure compound alone
 
 
 def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
     compound = get_object_or_404(Compound, inchikey=inchikey)
-    datasets = Dataset.objects.of_compound(compound)
-    page = paginate(request, datasets, 15)
-    listed = Dataset.objects.with_details().in_bulk([dataset.pk for dataset in page])
-    page.object_list = [listed[dataset.pk] for dataset in page]
+    everything = Dataset.objects.filter(components__compound=compound)
+    in_order = everything.order_by("component_count", "property", "-point_count", "id")
+    page = paginate(request, list(in_order.values_list("pk", flat=True)), 15)
+    listed = Dataset.objects.with_details().in_bulk(list(page))
+    page.object_list = [listed[pk] for pk in page]
+    totals = everything.aggregate(
+        all=Sum("point_count", default=0), mixed=Sum("point_count", filter=Q(component_count__gt=1), default=0)
+    )
+    mixtures_drawn = totals["mixed"] <= MOST_MIXTURE_POINTS
+    drawn = Dataset.objects.all() if mixtures_drawn else Dataset.objects.filter(component_count=1)
+    datasets = drawn.of_compound(compound)
     points = load_points(datasets)
     usable = Selector([[compound]]).available([compound])
     correlations = [model for model in MODELS.values() if _correlates_pure_densities(model)]
@@ -37,7 +46,8 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "groups": compound.group_counts.select_related("group"),
         "uncovered": _uncovered(compound),
         "page": page,
-        "point_count": sum(dataset.point_count for dataset in datasets),
+        "point_count": totals["all"],
+        "points_not_drawn": 0 if mixtures_drawn else totals["mixed"],
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model, found.parameter_set) for found in usable.values()],
         "unfitted_models": [model.title for model in correlations if model.id not in usable],

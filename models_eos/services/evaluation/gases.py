@@ -39,7 +39,7 @@ class Deviations:
     @property
     def label(self) -> str:
         dataset = self.dataset
-        origin = dataset.source.doi.partition("/")[2] or str(dataset.source)[:24]
+        origin = dataset.source.label
         origin = origin if dataset.kind == Dataset.Kind.MEASURED else dataset.get_kind_display().lower()
         return origin if dataset.grade == Dataset.Grade.UNRATED else f"{origin}, {dataset.grade}"
 

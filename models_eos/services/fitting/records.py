@@ -4,13 +4,14 @@ import hashlib
 import json
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from typing import Any, NoReturn
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Max
 
+from compounds.bulk import insert_rows
 from compounds.models import Compound, Dataset
 from compounds.visibility import new_owner, viewer
 from models_eos.models import DefaultSet, Fit, FitDataset, ParameterSet, SetComponent
@@ -43,7 +44,8 @@ class SetRecord:
 
     @classmethod
     def from_json(cls, entry: dict[str, Any]) -> "SetRecord":
-        return replace(cls(**entry), fit=FitRecord(**entry["fit"]) if entry.get("fit") else None)
+        fit = FitRecord(**entry["fit"]) if entry.get("fit") else None
+        return cls(**entry | {"fit": fit})
 
     @property
     def model(self) -> str:
@@ -78,14 +80,10 @@ def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: Us
             if private.intersection([*record.inchikeys, *(record.fit.datasets if record.fit else ())]):
                 owner = (viewer() or user or _nobody()).pk
             if record.fit:
-                fields = asdict(record.fit)
+                fields = dict(vars(record.fit))
                 used = fields.pop("datasets")
                 fits.append(fit := Fit(model=record.model, created_by=user, owner_id=owner, **fields))
-                links += [
-                    FitDataset(fit=fit, dataset_id=dataset_ids[name], fingerprint=fingerprint)
-                    for name, fingerprint in used.items()
-                    if name in dataset_ids
-                ]
+                links += [(fit, dataset_ids[name], mark) for name, mark in used.items() if name in dataset_ids]
             slot = (record.model, system_key(record.inchikeys))
             versions[slot] = versions.get(slot, 0) + 1
             stored = ParameterSet(
@@ -98,14 +96,12 @@ def store(records: Sequence[SetRecord], dataset_ids: Mapping[str, int], user: Us
                 **{name: getattr(record, name) for name in ("name", "origin", "parameters", "citation", "notes")},
             )
             sets.append(stored)
-            components += [
-                SetComponent(parameter_set=stored, compound_id=compounds[key], position=position)
-                for position, key in enumerate(record.inchikeys)
-            ]
+            components += [(stored, compounds[key], position) for position, key in enumerate(record.inchikeys)]
         Fit.objects.bulk_create(fits)
-        FitDataset.objects.bulk_create(links)
         ParameterSet.objects.bulk_create(sets)
-        SetComponent.objects.bulk_create(components)
+        insert_rows(FitDataset, ("fit_id", "dataset_id", "fingerprint"), [(fit.pk, *rest) for fit, *rest in links])
+        places = [(stored.pk, *rest) for stored, *rest in components]
+        insert_rows(SetComponent, ("parameter_set_id", "compound_id", "position"), places)
     return sets
 
 
