@@ -24,12 +24,25 @@ class Property:
     least_size: float = 0.0  # SI: a liquid's value may pass through zero, so its error is relative to this at least
     least_gas_size: float = 0.0  # the same for any other phase
     main: bool = False  # forms list it before the others
+    topic: str = "Other"  # the heading that the calculator lists it under
+    predicted_as: str = ""  # the label of a prediction, where datasets hold more kinds of value than models give
+    prediction_needs_pressure: bool = False  # although a measured point may state none
+    of_liquid: bool = False  # it belongs to the liquid, whichever phase is stable
+    infinitely_dilute: bool = False  # the first compound is a trace, so only the solvent's composition matters
 
     @property
     def inputs(self) -> tuple[str, ...]:
         """What a request for this property must state."""
-        needed = {"temperature": self.needs_temperature, "pressure": self.needs_pressure}
+        needed = {
+            "temperature": self.needs_temperature,
+            "pressure": self.needs_pressure or self.prediction_needs_pressure,
+        }
         return tuple(name for name, is_needed in needed.items() if is_needed)
+
+    @property
+    def depends_on_first_fraction(self) -> bool:
+        """If not, a request for a pair needs no composition."""
+        return self.needs_composition and not self.infinitely_dilute
 
     @property
     def unit(self) -> str:

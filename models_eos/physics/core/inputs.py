@@ -2,7 +2,7 @@
 
 import tomllib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 TABLE = Path(__file__).parents[3] / "compounds" / "properties.toml"
 
@@ -13,10 +13,15 @@ class Needs(NamedTuple):
     composition: bool = True
 
 
-NEEDS = {
-    name: Needs(*(entry.get(f"needs_{condition}", True) for condition in Needs._fields))
-    for name, entry in tomllib.loads(TABLE.read_text(encoding="utf-8")).items()
-}
+def _needs(entry: dict[str, Any]) -> Needs:
+    return Needs(
+        temperature=entry.get("needs_temperature", True),
+        pressure=entry.get("needs_pressure", True) or entry.get("prediction_needs_pressure", False),
+        composition=entry.get("needs_composition", True) and not entry.get("infinitely_dilute", False),
+    )
+
+
+NEEDS = {name: _needs(entry) for name, entry in tomllib.loads(TABLE.read_text(encoding="utf-8")).items()}
 
 
 def needs_of(properties: list[str]) -> Needs:

@@ -16,6 +16,7 @@ DENSITIES = ("mass_density", "molar_density")
 VOLUMETRIC = (*DENSITIES, "isothermal_compressibility", "isobaric_expansivity", "internal_pressure")
 CALORIC = ("isobaric_heat_capacity", "isochoric_heat_capacity", "speed_of_sound")
 EXCESS = ("excess_volume", "excess_internal_energy", "excess_enthalpy")
+ENTHALPY_AND_ENTROPY = ("molar_enthalpy", "molar_entropy")
 WITHOUT_PRESSURE = frozenset(name for name, needs in NEEDS.items() if not needs.pressure)
 
 

@@ -17,7 +17,7 @@ from .codegen.expression import ZERO, Expr
 from .codegen.kernel import compile_kernel, run
 from .codegen.layout import FRACTIONS, LANES, Engine, compiled
 from .codegen.schedule import Program
-from .solvers import equilibria, mass_action, properties, roots, saturation
+from .solvers import equilibria, fugacity, mass_action, properties, roots, saturation
 
 ROOTS = {"stable": roots.STABLE, "liquid": roots.DENSEST, "vapor": roots.THINNEST}
 _COMPILING = threading.Lock()
@@ -49,6 +49,7 @@ class Equation:
         fluid.second_virial(none, fractions)
         fluid.saturation(0, none)
         fluid.splits(none, none, fractions, none)
+        fluid.log_fugacity_coefficients(none, none, fractions, none)
         fluid.solubility(none, none, fractions, none)
 
     def table(self, sizes: Mapping[str, int]) -> tuple[NDArray[np.int64], dict[str, slice], int]:
@@ -162,6 +163,13 @@ class Fluid:
     def splits(self, temperature: Floats, pressure: Floats, fractions: Floats, density: Floats) -> Mask:
         t, p, x, rho = _plain(temperature, pressure, fractions, density)
         return equilibria.splits(self._engine(), t, p, x, rho)
+
+    def log_fugacity_coefficients(
+        self, temperature: Floats, pressure: Floats, fractions: Floats, density: Floats
+    ) -> Floats:
+        """A row for each state and a column for each component. `density` is a root at that pressure."""
+        t, p, x, rho = _plain(temperature, pressure, fractions, density)
+        return fugacity.log_coefficients(self._engine(), t, p, x, rho)
 
     def solubility(self, temperature: Floats, pressure: Floats, solvent: Floats, volatile: Floats) -> Floats:
         t, p, x, flags = _plain(temperature, pressure, solvent, volatile)

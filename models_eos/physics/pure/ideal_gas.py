@@ -6,7 +6,7 @@ so that they give the same numbers whatever becomes of the tables.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,9 @@ from .joback import joback_coefficients
 JOBACK_RANGE = [273.0, 1000.0]  # K
 ANY_TEMPERATURE = [0.0, 1e4]
 TRC_COEFFICIENTS, POLING_COEFFICIENTS = 8, 5
+ZERO_TEMPERATURE, ZERO_PRESSURE = 298.15, 1e5  # K and Pa, of the ideal gas whose enthalpy and entropy are zero
+REFERENCE_STATE = "Enthalpy and entropy are zero for each pure compound as an ideal gas at 298.15 K and 100 kPa."
+QUADRATURE_NODES = 20
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,28 @@ class IdealGas:
         y = np.maximum(temperature - a7, 0) / (temperature + a6)
         tail = a3 * y**2 + (a4 - a5 / np.where(y > 0, temperature - a7, 1) ** 2) * y**8
         return GAS_CONSTANT * (a0 + a1 / temperature**2 * np.exp(-a2 / temperature) + tail)
+
+    def enthalpy_and_entropy(self, temperature: Floats) -> tuple[Floats, Floats]:
+        """In J/mol and J/(mol K), at ZERO_PRESSURE: the integrals of Cp and Cp/T from ZERO_TEMPERATURE.
+
+        They are taken by Gauss's rule in ln T, in two parts, because the TRC form has a kink at its last coefficient.
+        """
+        nodes, weights = _gauss_rule()
+        kink = self.coefficients[-1] if self.form == "trc" else ZERO_TEMPERATURE
+        middle = np.clip(kink, np.minimum(temperature, ZERO_TEMPERATURE), np.maximum(temperature, ZERO_TEMPERATURE))
+        enthalpy, entropy = np.zeros(len(temperature)), np.zeros(len(temperature))
+        for start, end in ((ZERO_TEMPERATURE, middle), (middle, temperature)):
+            half_span = np.log(end / start) / 2
+            t = np.sqrt(start * end)[:, None] * np.exp(half_span[:, None] * nodes)
+            weighted = self.heat_capacity(t) * weights
+            enthalpy += half_span * (weighted * t).sum(axis=1)
+            entropy += half_span * weighted.sum(axis=1)
+        return enthalpy, entropy
+
+
+@cache
+def _gauss_rule() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(QUADRATURE_NODES)
 
 
 def ideal_gas_of(component: Spec) -> Spec | None:

@@ -60,6 +60,8 @@ def groups_of(properties: Sequence[str]) -> list[Group]:
 def has_one_phase(group: Group) -> bool:
     """False for what belongs to a phase boundary or to zero density, whatever the stable phase is."""
     quantity = PROPERTIES[group[0]]
+    if quantity.of_liquid:
+        return False
     return quantity.needs_temperature and quantity.needs_composition and not quantity.ignores_pressure
 
 
