@@ -20,7 +20,7 @@ def _words(text: str) -> str:
 @lru_cache(maxsize=2048)
 def structure_svg(smiles: str) -> str:
     if smiles == NO_STRUCTURE:
-        return _words("structure not known")
+        return _words("no single known structure")
     try:
         from rdkit.Chem.Draw import rdMolDraw2D
     except ImportError:  # some RDKit builds draw with X11 libraries that a bare server may lack

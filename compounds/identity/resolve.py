@@ -1,5 +1,6 @@
 """From what a user typed to one compound, or to the reason why not."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -8,13 +9,18 @@ from rapidfuzz import fuzz, process
 
 from compounds.models import Alias, Compound
 
+from .handedness import definite_forms, named_with_handedness, representative
 from .names import CAS, INCHIKEY, hill_formula, name_key, tidy, valid_cas
 from .reference import Entry, reference
 from .shorthand import shorthand_smiles
-from .structure import MAX_LENGTH, StructureError, parse_structure
+from .stereo import enantiomer, fluid_key, has_handedness, is_chiral
+from .structure import MAX_LENGTH, Structure, StructureError, TooLargeError, parse_structure
 
 MAX_CANDIDATES = 25
 SMILES_PREFIX = "SMILES="
+_REFRIGERANT_PREFIX = re.compile(r"^(?:h?cfc|hfc|hc?fo|pfc|freon|refrigerantr?)(?=c?\d)")
+_R_OR_S = re.compile(r"\(\d?([RS])\)-(?:\([-+]\)-)?(.+)", re.IGNORECASE)
+_RACEMIC = re.compile(r"(?:(?:dl|rac|\((?:±|\+/?-|RS)\))-|racemic )(.+)", re.IGNORECASE)
 
 
 class UnresolvedError(LookupError):
@@ -36,14 +42,19 @@ class UnknownError(UnresolvedError):
     pass
 
 
-def resolve(text: str) -> Compound:
+def resolve(text: str, *, exact_stereo: bool = False) -> Compound:
     """The compound for a name, CAS number, InChIKey, InChI, SMILES, formula or ionic-liquid abbreviation.
 
-    A substance outside the catalogue comes back unsaved. Nothing is ever stored.
+    A substance outside the catalogue comes back unsaved. Nothing is ever stored. A name or a bare SMILES that leaves
+    only the handedness open finds the catalogue's enantiomer, unless `exact_stereo` is set.
     """
     text = tidy(text)
-    if not text or len(text) > MAX_LENGTH:
+    if not text:
         raise UnknownError(f"Give a name, a CAS number or a structure of 1 to {MAX_LENGTH} characters.")
+    if len(text) > MAX_LENGTH:
+        raise UnknownError(
+            f"This is too long: it has {len(text):,} characters, and a name or a structure may have 1 to {MAX_LENGTH}."
+        )
     if text.startswith(("InChI=", SMILES_PREFIX)):
         try:
             return _from_structure(text.removeprefix(SMILES_PREFIX))
@@ -56,11 +67,15 @@ def resolve(text: str) -> Compound:
             raise UnknownError(f"{text} is not a valid CAS number: its check digit is wrong.")
         return _by_identifier(text.lstrip("0"), Compound.objects.filter(cas=text.lstrip("0")), "CAS number")
 
+    compound = _from_words(text, exact_stereo)
+    return compound if compound.pk or exact_stereo else _in_catalogue(text, compound)
+
+
+def _from_words(text: str, exact_stereo: bool) -> Compound:
+    """The compound for a name, an abbreviation, a formula or a bare SMILES."""
     key = name_key(text)
+    structure = _as_structure(text)
     # Brackets and bonds are dropped from a key, so text that is a valid SMILES must match a name exactly.
-    structure = None
-    with suppress(StructureError):
-        structure = parse_structure(text)
     if key and (named := _named("name", text) if structure else _named("key", key)):
         return _only(text, named)
     if not structure and (smiles := shorthand_smiles(text)):
@@ -74,17 +89,61 @@ def resolve(text: str) -> Compound:
         if rivals:
             raise AmbiguousError(text, [compound, *rivals], f"Give a name, or write {SMILES_PREFIX}{text}.")
         return compound
+    if _REFRIGERANT_PREFIX.match(key) and (named := _named("key", _REFRIGERANT_PREFIX.sub("r", key))):
+        return _only(text, named)
     if formula and (isomers := _with_formula(formula)):
         return _only(text, isomers)
+    return _from_other_name(text, key, exact_stereo)
 
+
+def _as_structure(text: str) -> Structure | None:
+    try:
+        return parse_structure(text)
+    except TooLargeError as error:
+        raise UnknownError(str(error)) from error
+    except StructureError:
+        return None
+
+
+def _from_other_name(text: str, key: str, exact_stereo: bool) -> Compound:
+    """The compound for a name that no catalogue compound has as it stands."""
+    if key and not exact_stereo and (handed := named_with_handedness(key)):
+        return representative(handed) or _only(text, handed)
     isomers = _named("stem", key) if key else []
     if len(isomers) < 2 and (known := _from_entries(reference().find(key))):
         return _only(text, known)
     if isomers := _with_outsiders(isomers, reference().with_stem(key)):
         raise AmbiguousError(text, isomers)
+    if compound := _with_stated_handedness(text):
+        return compound
     near = near_matches(text)
     hint = f" Did you mean {' or '.join(c.name for c in near[:3])}?" if near else " Try a SMILES or a CAS number."
     raise UnknownError(f"No compound is known as '{text[:100]}'.{hint}", near)
+
+
+def _with_stated_handedness(text: str) -> Compound | None:
+    """'(R)-2-octanol' or 'DL-2-octanol', from the catalogue's 2-octanol."""
+    one_hand, racemic = _R_OR_S.fullmatch(text), _RACEMIC.fullmatch(text)
+    match = one_hand or racemic
+    named = _named("key", name_key(match.groups()[-1])) if match else []
+    if len(named) != 1:
+        return None
+    smiles = named[0].smiles
+    if one_hand:
+        smiles = enantiomer(smiles, one_hand[1].upper())
+        return _from_structure(smiles, text) if smiles else None
+    return named[0] if has_handedness(smiles) and not is_chiral(smiles) else None
+
+
+def _in_catalogue(text: str, outsider: Compound) -> Compound:
+    """The catalogue's enantiomer in place of a structure that leaves the handedness open."""
+    forms = definite_forms(outsider)
+    if not forms:
+        return outsider
+    if fluid_key(outsider.smiles) and (chosen := representative(forms)):
+        return chosen
+    advice = f"Give the stereochemistry, or write {SMILES_PREFIX}{outsider.smiles} to leave it open."
+    raise AmbiguousError(text, forms, advice)
 
 
 def near_matches(text: str, limit: int = 6) -> list[Compound]:

@@ -52,6 +52,48 @@ _OTHER_CATIONS = {
     "CCCC[N+](C)(C)C": ("N1114", "N4111"),
     "C[N+](C)(C)CCO": ("Ch", "Chol"),
 }
+# Further spellings, which are understood but not listed among a compound's names.
+_ALKYLS = {
+    1: "methyl", 2: "ethyl", 3: "propyl", 4: "butyl", 5: "pentyl", 6: "hexyl", 7: "heptyl", 8: "octyl", 9: "nonyl",
+    10: "decyl", 12: "dodecyl", 14: "tetradecyl", 16: "hexadecyl",
+}  # fmt: skip
+_CATION_SPELLINGS = {
+    "n1cc[n+](C)c1": (
+        "1-{alkyl}-3-methylimidazolium",
+        "1-methyl-3-{alkyl}imidazolium",
+        "3-{alkyl}-1-methylimidazolium",
+    ),
+    "n1cc[n+](C)c1C": ("1-{alkyl}-2,3-dimethylimidazolium",),
+    "[n+]1ccccc1": ("1-{alkyl}pyridinium", "N-{alkyl}pyridinium"),
+    "[N+]1(C)CCCC1": ("1-{alkyl}-1-methylpyrrolidinium", "N-{alkyl}-N-methylpyrrolidinium", "Pyr1{n}", "C{n}mpyrr"),
+    "[N+]1(C)CCCCC1": ("1-{alkyl}-1-methylpiperidinium", "N-{alkyl}-N-methylpiperidinium", "Pip1{n}"),
+}
+_ANION_SPELLINGS = {
+    "BF4": ("tetrafluoroborate",),
+    "PF6": ("hexafluorophosphate",),
+    "NTf2": (
+        "bistriflimide", "bistriflamide", "N(Tf)2", "BTA", "bis(trifluoromethylsulfonyl)imide",
+        "bis(trifluoromethylsulfonyl)amide", "bis(trifluoromethanesulfonyl)imide", "bis(trifluoromethanesulfonyl)amide",
+        "bis(trifluoromethane)sulfonimide",
+    ),
+    "FSI": ("bis(fluorosulfonyl)imide", "bis(fluorosulfonyl)amide"),
+    "OTf": ("triflate", "trifluoromethanesulfonate", "trifluoromethylsulfonate"),
+    "DCA": ("dicyanamide",),
+    "TCM": ("tricyanomethanide",),
+    "TCB": ("tetracyanoborate",),
+    "SCN": ("thiocyanate",),
+    "OAc": ("acetate", "AcO", "CH3CO2"),
+    "TFA": ("trifluoroacetate",),
+    "MeSO4": ("methyl sulfate",),
+    "EtSO4": ("ethyl sulfate", "C2H5SO4", "EtOSO3"),
+    "HSO4": ("hydrogen sulfate",),
+    "MeSO3": ("methanesulfonate", "mesylate"),
+    "OTs": ("tosylate",),
+    "NO3": ("nitrate",),
+    "Cl": ("chloride",),
+    "Br": ("bromide",),
+    "I": ("iodide",),
+}  # fmt: skip
 
 
 @cache
@@ -66,6 +108,11 @@ def _cations() -> dict[str, tuple[str, ...]]:
 @cache
 def _by_key() -> tuple[dict[str, str], dict[str, str]]:
     cations, anions = ({name_key(n): s for s, names in ions.items() for n in names} for ions in (_cations(), _ANIONS))
+    for (head, forms), (n, alkyl) in product(_CATION_SPELLINGS.items(), _ALKYLS.items()):
+        for form, prefix in product(forms, ("", "n-")):
+            cations[name_key(form.format(n=n, alkyl=prefix + alkyl))] = "C" * n + head
+    for usual, spellings in _ANION_SPELLINGS.items():
+        anions |= {name_key(spelling): anions[name_key(usual)] for spelling in spellings}
     return cations, anions
 
 
@@ -75,12 +122,12 @@ def _by_inchikey() -> dict[str, tuple[str, ...]]:
 
 
 def shorthand_smiles(text: str) -> str:
-    """The SMILES for '[C4mim][BF4]', 'bmim BF4' or '[emim]+[Cl]-'. Empty if the text is no such name."""
+    """The SMILES for '[C4mim][BF4]', 'BMIM triflate' or '[emim]+[Cl]-'. Empty if the text is no such name."""
     cations, anions = _by_key()
     key = name_key(text)
-    if not re.search(r"[\[\] -]|mim", text.casefold()):  # "CHCl" is a formula, not choline chloride
+    if not re.search(r"[\[\] -]|mim|pyr\d", text.casefold()):  # "CHCl" is a formula, not choline chloride
         return ""
-    for cut in range(2, min(len(key), 12)):
+    for cut in range(2, min(len(key), 45)):
         if key[:cut] in cations and key[cut:] in anions:
             return f"{cations[key[:cut]]}.{anions[key[cut:]]}"
     return ""

@@ -1,5 +1,6 @@
 """A molecular structure and what follows from it."""
 
+import hashlib
 from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,16 +9,19 @@ from typing import Any
 from rdkit import Chem, RDLogger
 from rdkit.Chem import rdMolDescriptors
 
+from .tautomers import usual_tautomer
+
 RDLogger.DisableLog("rdApp.*")
 
 MAX_LENGTH = 1000
 MAX_ATOMS = 300
 NO_STRUCTURE = "*"  # the SMILES for "any atom"
+NO_INCHIKEY = "-NOINCHIKEY-X"  # ends the key of a compound that has no structure
 # InChI writes a protic ionic liquid as a neutral acid and base. These patterns find the atom that gives the proton and
 # the atom that takes it.
 _ACIDS = [
     Chem.MolFromSmarts(smarts)
-    for smarts in ("[OH;$(O[S,P,N,Cl]~O)]", "[NH;$(N(S(=O)=O)S(=O)=O)]", "[Cl,Br,I;H1]", "[OH;$(OC=O)]")
+    for smarts in ("[OH;$(O[S,P,N,Cl]~O)]", "[NH;$(N(S(=O)=O)[S,C]=O)]", "[Cl,Br,I;H1]", "[OH;$(OC=O)]")
 ]
 _BASES = [
     Chem.MolFromSmarts(smarts)
@@ -34,6 +38,10 @@ _BASES = [
 
 class StructureError(ValueError):
     """Text that describes no usable structure."""
+
+
+class TooLargeError(StructureError):
+    """A valid structure over the size limit."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,9 @@ def molecule(text: str) -> Any:
     if mol is None or not mol.GetNumAtoms():
         raise StructureError(f"'{text[:80]}' is not a valid {'InChI' if is_inchi else 'SMILES'}.")
     if mol.GetNumAtoms() > MAX_ATOMS:
-        raise StructureError(f"The structure has more than {MAX_ATOMS} heavy atoms.")
+        raise TooLargeError(
+            f"The structure is too large: it has {mol.GetNumAtoms()} heavy atoms, and the limit is {MAX_ATOMS}."
+        )
     return mol
 
 
@@ -68,13 +78,19 @@ def parse_structure(text: str) -> Structure:
     if not inchi:
         raise StructureError(f"'{text[:80]}' has no InChI: every atom must be a definite element.")
     return Structure(
-        smiles=Chem.MolToSmiles(mol),
+        smiles=Chem.MolToSmiles(usual_tautomer(mol)),
         inchi=inchi,
         inchikey=Chem.InchiToInchiKey(inchi),
         formula=rdMolDescriptors.CalcMolFormula(mol, True, True),
         molar_mass=round(rdMolDescriptors._CalcMolWt(mol), 6) / 1000,
         charge=Chem.GetFormalCharge(mol),
     )
+
+
+def made_up_key(text: str) -> str:
+    """A key in the shape of an InChIKey, for a compound that has none. The same text always gives the same key."""
+    digest = hashlib.sha256(text.encode()).digest()
+    return "".join(chr(ord("A") + byte % 26) for byte in digest[:14]) + NO_INCHIKEY
 
 
 def carbon_atoms(smiles: str) -> int:

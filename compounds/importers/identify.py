@@ -1,6 +1,5 @@
 """From a file's description of a substance to a compound. Nothing is stored here."""
 
-import hashlib
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -14,14 +13,20 @@ from compounds.identity import tables
 from compounds.identity.names import atoms_of, name_key, readable, tidy, valid_cas
 from compounds.identity.resolve import UnknownError, UnresolvedError, resolve
 from compounds.identity.spellings import spellings
-from compounds.identity.structure import NO_STRUCTURE, Structure, StructureError, parse_structure
+from compounds.identity.structure import (
+    NO_INCHIKEY,
+    NO_STRUCTURE,
+    Structure,
+    StructureError,
+    made_up_key,
+    parse_structure,
+)
 from compounds.identity.tables import Listed
 from compounds.models import Alias, Compound, Source
 from compounds.models.compound import NO_STRUCTURE_NOTE
 
 from .records import Citation, Refusal, Substance
 
-_NO_KEY = "-NOINCHIKEY-X"
 _HEAVY_HYDROGEN = {"D": 2.014101778, "T": 3.016049281}
 
 
@@ -94,7 +99,7 @@ class Identifier:
         if compound := self._by_user(text):
             return compound
         try:
-            compound = resolve(text)
+            compound = resolve(text, exact_stereo=True)  # a racemate's data are not stored under an enantiomer
         except UnknownError:
             name = tidy(text)[:300]
             smiles = tables.ilthermo_smiles().get(name_key(name)) or tables.salt_smiles(name)
@@ -111,7 +116,7 @@ class Identifier:
         text = self.given.get(name_key(name))
         if text is None:
             return None
-        if any(key.endswith(_NO_KEY) for key, _ in self._catalogue.get(name_key(name), ())):
+        if any(key.endswith(NO_INCHIKEY) for key, _ in self._catalogue.get(name_key(name), ())):
             raise Refusal(f"'{name[:80]}' is stored already, with no structure. Enter its SMILES in the admin.")
         structure = _neutral(text.strip().removeprefix("SMILES="))
         try:
@@ -220,12 +225,11 @@ class Identifier:
 @lru_cache(maxsize=4096)
 def _key_without_structure(substance: Substance) -> str:
     # An exported compound without a structure keeps the made-up key that it had.
-    if re.fullmatch(f"[A-Z]{{14}}{_NO_KEY}", substance.inchikey):
+    if re.fullmatch(f"[A-Z]{{14}}{NO_INCHIKEY}", substance.inchikey):
         return substance.inchikey
     # An inorganic compound is keyed by its formula alone, because its names vary and it seldom has isomers.
     atoms = atoms_of(substance.formula)
-    digest = hashlib.sha256(repr((atoms, name_key(readable(str(substance))) if "C" in dict(atoms) else "")).encode())
-    return "".join(chr(65 + byte % 26) for byte in digest.digest()[:14]) + _NO_KEY
+    return made_up_key(repr((atoms, name_key(readable(str(substance))) if "C" in dict(atoms) else "")))
 
 
 def _heavy_atoms(formula: str) -> tuple[tuple[str, float], ...]:

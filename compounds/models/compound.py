@@ -137,7 +137,7 @@ class Compound(Named):
 
     @property
     def has_structure(self) -> bool:
-        """False for a substance that a file gave by a name and a formula alone, and that nothing here knows."""
+        """False for air and the blends, and for an unknown substance that a file gave by a name and a formula."""
         return self.smiles != NO_STRUCTURE
 
     @property

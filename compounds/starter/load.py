@@ -2,7 +2,7 @@
 
 import csv
 import gzip
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +11,11 @@ from tqdm import tqdm
 
 from compounds.bulk import batches, collector_paused
 from compounds.identity.groups import SCHEMES
-from compounds.identity.names import name_key, readable
-from compounds.identity.structure import parse_structure
+from compounds.identity.names import name_key
 from compounds.models import Alias, Compound, CompoundGroup, Group, LoadedFile, Source
 
 from .insert import BATCH, insert_datasets
+from .substances import Substance, read_substances
 from .tables import Row, Shipped, read_measurements
 
 FOLDER = Path(__file__).parent
@@ -27,7 +27,7 @@ def load_starter(*, progress: bool = False) -> bool:
     if LoadedFile.objects.filter(name=MARKER).exists():
         return False
     with collector_paused(), transaction.atomic():
-        with tqdm(list(_rows("substances.csv")), "Compounds", unit="", disable=not progress) as bar:
+        with tqdm(read_substances(_rows), "Compounds", unit="", disable=not progress) as bar:
             compounds = _load_compounds(bar)
         with tqdm(None, "Points   ", _count_points() if progress else 0, unit="", disable=not progress) as bar:
             for batch in batches(measurements(), BATCH):
@@ -43,34 +43,24 @@ def _rows(name: str) -> Iterator[Row]:
         yield from csv.DictReader(file)
 
 
-def _load_compounds(substances: Iterator[Row]) -> dict[str, Compound]:
+def _load_compounds(substances: Iterable[Substance]) -> dict[str, Compound]:
     """Add the compounds and groups that are missing. What a user entered beforehand stays as it is."""
-    identifiers = {row.pop("inchikey"): row for row in _rows("identifiers.csv")}
-    everyday = {row["name"]: row["aliases"].split("|") for row in _rows("aliases.csv")}
     stored = {compound.inchikey: compound for compound in Compound.objects.all()}
     compounds, added, aliases = {}, [], []
-    for row in substances:
-        if compound := stored.get(row["inchikey"]):
-            compounds[row["inchikey"]] = compound
+    for compound, names in substances:
+        if compound.inchikey in stored:
+            compounds[compound.inchikey] = stored[compound.inchikey]
             continue
-        compound = Compound.from_structure(parse_structure(row["smiles"]), readable(row["name"]))
-        # Compounds are identified by the archive's InChI, because two of its SMILES describe a different structure.
-        compound.inchikey, compound.inchi = row["inchikey"], row["inchi"]
-        known = identifiers.get(row["inchikey"], {})
-        names = [*everyday.get(row["name"], []), *known.pop("names", "").split("|"), *compound.shorthands]
-        compound.cas = known.pop("cas", "")
-        for field, text in known.items():
-            setattr(compound, field, float(text) if text else None)
         seen = {"", compound.key}
         for name in names:
             if name_key(name) not in seen:
                 seen.add(name_key(name))
                 aliases.append(Alias(compound=compound, name=name))
-        compounds[row["inchikey"]] = compound
+        compounds[compound.inchikey] = compound
         added.append(compound)
 
     Compound.objects.bulk_create(added)
-    # A synonym never competes with the name that the archive gave to another compound.
+    # A synonym never competes with another compound's own name.
     taken = {compound.key for compound in compounds.values()}
     for alias in aliases:
         alias.index_name()

@@ -7,15 +7,15 @@ from typing import Any
 
 from django.db import connection, transaction
 
-from compounds.identity.names import readable
 from compounds.identity.structure import parse_structure
 from compounds.importers.store import take_lock
 from compounds.models import Alias, Component, Compound, Dataset, LoadedFile, Point, Source
 from compounds.properties import PROPERTIES
 
 from . import load, reference_data
+from .substances import Substance, read_substances
 from .tables import Shipped, ShippedPoint
-from .update_compounds import Substance, update_compounds
+from .update_compounds import update_compounds
 from .update_datasets import Datasets
 
 
@@ -35,12 +35,12 @@ def update_starter() -> Counter[str] | None:
         datasets = []
         if load.MARKER in loaded:
             load._load_compounds(iter(()))  # adds any new groups
-            substances += _substances()
+            substances += read_substances(load._rows)
             datasets.append(load.measurements())
         if reference_data.MARKER in loaded:
             content = json.loads(reference_data.FILE.read_text(encoding="utf-8"))
             listed = {compound.inchikey for compound, _ in substances}
-            substances += [gas for gas in map(_gas, content["compounds"]) if gas[0].inchikey not in listed]
+            substances += [gas for gas in map(_gas, content["compounds"]) if gas.compound.inchikey not in listed]
             datasets.append(_references(content["datasets"]))
         update_compounds(substances, report)
         Datasets(report).update(dataset for part in datasets for dataset in part)
@@ -58,21 +58,9 @@ def _hold_writers() -> None:
             cursor.execute(f"LOCK TABLE {tables} IN EXCLUSIVE MODE")
 
 
-def _substances() -> Iterator[Substance]:
-    details = {row.pop("inchikey"): row for row in load._rows("identifiers.csv")}
-    everyday = {row["name"]: row["aliases"] for row in load._rows("aliases.csv")}
-    for row in load._rows("substances.csv"):
-        known = details.get(row["inchikey"], {})
-        names = f"{everyday.get(row['name'], '')}|{known.pop('names', '')}".split("|")
-        fields = {"inchikey": row["inchikey"], "inchi": row["inchi"], "cas": known.pop("cas", "")}
-        constants = {name: float(text) for name, text in known.items() if text}
-        compound = _compound(row["smiles"], readable(row["name"]), fields | constants)
-        yield compound, names + compound.shorthands
-
-
 def _gas(entry: dict[str, Any]) -> Substance:
     names = entry.pop("aliases")
-    return _compound(entry.pop("smiles"), entry.pop("name"), entry), names
+    return Substance(_compound(entry.pop("smiles"), entry.pop("name"), entry), names)
 
 
 def _compound(smiles: str, name: str, fields: dict[str, Any]) -> Compound:

@@ -7,13 +7,12 @@ from compounds.identity.names import name_key
 from compounds.models import Alias, Compound, CompoundGroup, Group, Import
 
 from .edits import BY_USERS, correct, is_private, touched, withdraw
+from .substances import Substance
 
 FIELDS = (
     "name", "key", "stem", "smiles", "inchi", "formula", "molar_mass", "ions", "cas", "critical_temperature",
     "critical_pressure", "critical_volume", "acentric_factor", "melting_temperature",
 )  # fmt: skip
-
-Substance = tuple[Compound, list[str]]  # unsaved, with its other names
 
 
 def update_compounds(shipped: Iterable[Substance], report: Counter[str]) -> None:
@@ -47,7 +46,8 @@ def update_compounds(shipped: Iterable[Substance], report: Counter[str]) -> None
                 for name in FIELDS:
                     setattr(old, name, getattr(new, name))
                 changed.append(old)
-        named.append((old or new, new.key, names))
+        # A compound that keeps another name, because a user edited it, still answers to the shipped one.
+        named.append((old or new, new.key, [*names, new.name]))
 
     Compound._base_manager.bulk_create(added)
     correct(Compound, changed, FIELDS)
@@ -80,14 +80,15 @@ def _update_aliases(
     stored: dict[int, dict[str, Alias]] = defaultdict(dict)
     for alias in Alias._base_manager.all():
         stored[alias.compound_id][alias.key] = alias
-    # As in the first load, a synonym never competes with the name that the archive gave to a compound.
+    # As in the first load, a synonym never competes with another compound's own name.
     taken = {"", *(key for _, key, _ in named)}
     added, gone = [], []
-    for compound, _, names in named:
+    for compound, shipped_key, names in named:
         present = stored[compound.pk]
         wanted: dict[str, str] = {}
         for name in names:
-            if (key := name_key(name)) not in taken:
+            key = name_key(name)
+            if key != compound.key and (key == shipped_key or key not in taken):
                 wanted.setdefault(key, name)
         gone += [alias for key, alias in present.items() if key not in wanted and alias.pk not in edited]
         for key, name in wanted.items():

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from compounds.fields import as_id, find_compound
 from compounds.filters import source_condition
-from compounds.identity.constants import CONSTANTS, tabulated_constant
+from compounds.identity.constants import CONSTANTS, tabulated_constants
 from compounds.identity.groups import decompose
 from compounds.identity.reference import reference
 from compounds.identity.resolve import UnresolvedError
@@ -63,8 +63,7 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
 @lru_cache(maxsize=4096)
 def _tabulated(inchikey: str, cas: str) -> Spec:
     cas = cas or next((entry.cas for entry in reference().find(inchikey)), "")
-    texts = {name: tabulated_constant(cas, *recipe) for name, recipe in CONSTANTS.items()}
-    return {"cas": cas} | {name: float(text) for name, text in texts.items() if text}
+    return {"cas": cas, **tabulated_constants(cas)}
 
 
 def models_named(model_id: str) -> list[type[Model]]:

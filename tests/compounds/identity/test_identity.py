@@ -5,6 +5,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from compounds.identity.groups import decompose
+from compounds.identity.names import readable
 from compounds.identity.resolve import AmbiguousError, UnknownError, UnresolvedError, resolve
 from compounds.identity.search import search
 from compounds.identity.structure import find_ions
@@ -51,15 +52,26 @@ def test_every_catalogue_name_and_inchi_gives_its_own_compound():
             assert resolve(row["inchi"]).inchikey == row["inchikey"]
 
 
+def meanings(text):
+    try:
+        return [resolve(text)]
+    except AmbiguousError as error:
+        return error.candidates
+
+
 def test_every_everyday_alias_belongs_to_a_compound():
     with (FOLDER / "aliases.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
-            assert {resolve(alias).name for alias in row["aliases"].split("|")} == {row["name"]}
+            compound = resolve(readable(row["name"]))
+            assert compound.pk
+            assert row["usual"] in ("", compound.name)
+            for alias in filter(None, row["aliases"].split("|")):
+                assert compound in meanings(alias), alias
 
 
 @pytest.mark.parametrize(
     ("text", "candidate"),
-    [("xylene", "1,4-dimethylbenzene"), ("butanol", "butan-2-ol"), ("C2H6O", "dimethyl ether"),
+    [("xylene", "p-xylene"), ("butanol", "butan-2-ol"), ("C2H6O", "dimethyl ether"),
      ("C2H5OH", "ethanol"), ("CO", "carbon monoxide"), ("C9H21N", "tripropylamine")],
 )  # fmt: skip
 def test_ambiguous_text_gives_candidates(text, candidate):

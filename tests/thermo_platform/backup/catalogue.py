@@ -10,6 +10,7 @@ HEADERS = {
     "substances.csv": "inchikey name inchi smiles",
     "identifiers.csv": "inchikey cas critical_temperature names",
     "aliases.csv": "name aliases",
+    "fluids.csv": "inchikey name inchi smiles molar_mass notes",
     "liquid_density.csv.gz": "doi block inchikey T_K p_kPa density_kg_m3",
     "vapor_pressure.csv.gz": "doi block inchikey T_K vapor_pressure_kPa",
     "mixture_density.csv.gz": "doi block inchikey_1 inchikey_2 x_1 T_K p_kPa density_kg_m3",
