@@ -38,6 +38,8 @@ def manage(argv: Sequence[str] | None = None) -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "thermo_platform.settings")
     # The matrices here are small: threads in the BLAS library only fight the server's workers for the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A command uses few of CoolProp's fluids, and preparing all of them takes seconds.
+    os.environ.setdefault("THERMO_COOLPROP_ON_DEMAND", "1")
     try:
         execute_from_command_line(list(argv or sys.argv))
     except ImproperlyConfigured as error:

@@ -21,6 +21,7 @@ from .fit_liquids import (
 from .fit_mixtures import fit_mixtures
 from .fit_pairs import fit_pairs
 from .fit_saft import fit_saft
+from .reference import describe_reference
 from .shipping import Report
 
 __all__ = [
@@ -34,6 +35,7 @@ def _fit_gases(report: Report, corpus: Path, *, progress: bool = False) -> None:
 
 
 WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases, "pairs": fit_pairs}
+WITH_CORPUS["reference"] = describe_reference
 FAMILIES = ("liquids", *WITH_CORPUS)
 
 
@@ -53,6 +55,8 @@ def regenerate(
         else:
             WITH_CORPUS[family](report, corpus, progress=progress)
     (output / "fitted").mkdir(parents=True, exist_ok=True)
+    for name, text in report.tables.items():
+        (output / name).write_text(text, encoding="utf-8")
     for model, records in report.fitted.items():
         path = output / "fitted" / f"{model}.json"
         if path.exists():

@@ -24,6 +24,7 @@ WORST_MISS = {"mass_density": 2.0, "vapor_pressure": 5.0}  # %
 class Report:
     fitted: dict[str, list[SetRecord]] = field(default_factory=lambda: defaultdict(list))  # by file name
     skipped: list[tuple[str, str, str]] = field(default_factory=list)  # model, compound, reason
+    tables: dict[str, str] = field(default_factory=dict)  # the text of other generated files, by name
 
 
 def starter_datasets(components: int, *properties: str) -> dict[tuple[Compound, ...], list[Dataset]]:

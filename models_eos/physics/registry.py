@@ -12,11 +12,13 @@ from .liquids.mlir import Lir, Mlir
 from .liquids.mlir_gc import MlirGc
 from .liquids.redlich_kister import RedlichKister
 from .liquids.tait import Tait
+from .pure.reference import Reference
 from .structure import Structure
 
 __all__ = ["MODELS", "load", "model_class", "predicted_properties", "register"]
 
 # `auto` prefers the earlier of two models that cover a request equally well.
+register(Reference)
 register(Tait)
 register(Mlir)
 register(Lir)

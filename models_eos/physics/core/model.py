@@ -158,6 +158,10 @@ class Model(ABC):
         """
         return None
 
+    def typical_gas_error(self, name: str) -> float | None:
+        """The same for the gas, in a model that covers both phases."""
+        return self.typical_error(name)
+
     def evaluate(
         self,
         properties: Sequence[str],

@@ -22,7 +22,7 @@ from models_eos.physics.core.states import CALORIC, DENSITIES, States
 from models_eos.physics.core.types import Floats
 from models_eos.physics.regression.intervals import BETWEEN_LABORATORIES, relative_half_width
 
-from .kinds import COOL_LIQUID, HOT_LIQUID, REGIMES, Kind, kind_of_system, kinds_of_states, regimes
+from .kinds import COOL_LIQUID, HOT_LIQUID, REGIMES, THIN_GAS, Kind, kind_of_system, kinds_of_states, regimes
 from .prepared import PreparedModel
 
 __all__ = ["BETWEEN_LABORATORIES", "DENSITIES", "half_widths", "relative_half_width"]
@@ -129,7 +129,8 @@ def _typical_percent(model: Model, name: str, states: States, regime: np.ndarray
 def expected_error(prepared: PreparedModel, name: str, regime: int) -> float:
     """In %: the half-width that this model usually has for this system in this regime. NaN if it is not known."""
     model, quantity = prepared.model, PROPERTIES[name]
-    if (own := model.typical_error(name)) is not None:
+    own = model.typical_gas_error(name) if regime == THIN_GAS else model.typical_error(name)
+    if own is not None:
         return own
     of_kind = measured_errors(model, name, kind_of_system(model)).get(REGIMES[regime], np.nan)
     aad = _residual_aad(prepared, name) if model.residuals_give_interval else None

@@ -44,7 +44,7 @@ def samples(bind):
     """For each model: an instance, and a composition."""
     found = {}
     for name, model in MODELS.items():
-        dilute = "viscosity" in model.properties
+        dilute = "viscosity" in model.properties and name not in DENSE
         instance = bind(name, GASES if dilute else LIQUIDS if name in PURE else LIQUID_PAIRS)
         assert instance, f"{name} describes none of the sample systems."
         found[name] = instance, [0.4, 0.6] if len(instance.components) > 1 else None
@@ -188,7 +188,7 @@ def test_inputs_broadcast(samples, model_id):
         ({"pressure": None}, "pressure"),
         ({"temperature": [300, 310], "pressure": [1e5, 1e6, 1e7]}, "pressure"),
         ({"mole_fractions": [0.5]}, "mole_fractions"),
-        ({"properties": ["surface_tension"]}, "properties"),
+        ({"properties": ["refractive_index"]}, "properties"),
         ({"phase": "plasma"}, "phase"),
     ],
 )
