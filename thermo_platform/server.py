@@ -39,7 +39,7 @@ class Server(BaseApplication):
             "bind": f"fd://{listener.detach()}",
             "workers": workers,
             "worker_class": "gthread",
-            "threads": 4,
+            "threads": 8,  # at most half of them do or await heavy work: see access/budget.py
             "preload_app": True,
             "timeout": 120,
             "graceful_timeout": 5,

@@ -23,6 +23,7 @@ if HTTPS := os.environ.get("THERMO_HTTPS") == "1":
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 86400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+REQUEST_SECONDS = environment.number("THERMO_REQUEST_SECONDS", 10)  # of processor time, without an account
 PROXIES = int(environment.number("THERMO_PROXIES", HTTPS))
 
 INSTALLED_APPS = [
@@ -56,6 +57,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "thermo_platform.access.middleware.act_for_user",
     "thermo_platform.access.limits.RateLimits",
+    "thermo_platform.access.budget.TimeBudget",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
@@ -100,6 +102,7 @@ JOB_KINDS = {
     "refit": "models_eos.jobs.fitting.plan_refit",
     "refit-part": "models_eos.jobs.fitting.run_refit_part",
     "assess": "models_eos.jobs.assessing.run_assessment",
+    "compute": "models_eos.jobs.computing.run_request",
     "import": "thermo_platform.exchange.job.run_import_job",
 }
 TASKS = {"default": {"BACKEND": "django_tasks_db.DatabaseBackend"}}

@@ -54,6 +54,10 @@ class FractionsField(serializers.Field):
     def to_internal_value(self, data: Any) -> Any:
         nested = isinstance(data, list) and all(isinstance(row, list) for row in data)
         rows = data if nested else [data]
+        if len(rows) > MAX_STATES:
+            raise serializers.ValidationError(f"Give at most {MAX_STATES:,} lists, one for each state.")
+        if any(isinstance(row, list) and len(row) > MAX_COMPONENTS for row in rows):
+            raise serializers.ValidationError(f"Give one fraction for each component: at most {MAX_COMPONENTS}.")
         if not rows or not all(isinstance(row, list) and {type(x) for x in row} <= {int, float} for row in rows):
             raise serializers.ValidationError("Must be a list of numbers, or one such list for each state.")
         return data

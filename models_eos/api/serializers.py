@@ -78,6 +78,11 @@ class JobSerializer(serializers.ModelSerializer):
         exclude = ["created_by"]
 
 
+class ListedJobSerializer(JobSerializer):
+    request = serializers.JSONField(source="brief_request", allow_null=True)
+    result = serializers.JSONField(source="brief_result", allow_null=True)
+
+
 class ChoiceSerializer(serializers.Serializer):
     model = serializers.CharField()
     properties = _texts()

@@ -16,7 +16,7 @@ router.register("jobs", views.JobViewSet)
 urlpatterns = [
     path("predict/", views.PredictViewSet.as_view({"get": "query", "post": "body"}), name="predict"),
     path("excess/", ExcessViewSet.as_view({"get": "query", "post": "body"}), name="excess"),
-    path("deviations/", views.DeviationViewSet.as_view({"get": "query"}), name="deviations"),
+    path("deviations/", views.DeviationViewSet.as_view({"get": "query", "post": "body"}), name="deviations"),
     path("structure/", EvidenceViewSet.as_view({"get": "structure"}), name="structure"),
     path("accuracy/", EvidenceViewSet.as_view({"get": "accuracy"}), name="accuracy"),
     path("quality/", EvidenceViewSet.as_view({"get": "quality"}), name="quality"),

@@ -1,7 +1,7 @@
 from dataclasses import asdict
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Case, JSONField, Q, QuerySet, When
 from django.http import Http404
 from django.urls import reverse
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -9,18 +9,20 @@ from drf_spectacular.utils import OpenApiExample, OpenApiParameter, OpenApiRespo
 from rest_framework import permissions, status, viewsets
 from rest_framework.authentication import TokenAuthentication
 from rest_framework.decorators import action
-from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
+from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated, PermissionDenied
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from compounds.api.views import LookupByIdOrKey, by_id_or
 from models_eos import filters
+from models_eos.jobs import computing
 from models_eos.jobs.assessing import submit_assessment
+from models_eos.jobs.computing import submit_request
 from models_eos.jobs.fitting import fit, submit_fit, submit_refit
 from models_eos.jobs.queue import cancel
 from models_eos.models import Fit, Job, ParameterSet
 from models_eos.models.fit import with_staleness
-from models_eos.physics import MODELS
+from models_eos.physics import MODELS, InputError
 from models_eos.services.evaluation.compare import compare
 from models_eos.services.fitting.fit import FitOptions
 from models_eos.services.fitting.records import make_default
@@ -29,6 +31,7 @@ from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.systems import select_datasets
 
 from . import requests, serializers
+from .sizes import CountingJSONParser
 
 BAD_REQUEST = OpenApiResponse({"type": "object"}, "Each key is a field at fault, with a list of messages.")
 EXAMPLE = {
@@ -81,9 +84,32 @@ class OptionalTokenScheme(OpenApiAuthenticationExtension):
         return {"type": "apiKey", "in": "header", "name": "Authorization", "description": "Token KEY"}
 
 
+class _DeferredError(Exception):
+    """Skips the route's own work, which a job now does."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+
+
 class PublicViewSet(viewsets.GenericViewSet):
     permission_classes = [permissions.AllowAny]
     filter_backends: list[Any] = []
+    parser_classes = [CountingJSONParser]
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """Any of these routes runs as a job if it is asked to. A foreign page can send neither the header nor JSON."""
+        super().initial(request, *args, **kwargs)
+        body = request.data if request.method == "POST" else {}
+        in_body = body.pop("background", False) if type(body) is dict else False
+        if not isinstance(in_body, bool):
+            raise InputError("background", "Must be true or false.")
+        if in_body or ("respond-async" in request.headers.get("Prefer", "") and request.method in ("GET", "POST")):
+            if not request.user.is_authenticated:
+                raise NotAuthenticated("A job needs an account: send a token, or sign in.")
+            raise _DeferredError(submit_request(request._request, body, request.user))
+
+    def handle_exception(self, exc: Exception) -> Response:
+        return accepted(exc.job) if isinstance(exc, _DeferredError) else super().handle_exception(exc)
 
 
 class ModelViewSet(PublicViewSet):
@@ -98,7 +124,7 @@ class ModelViewSet(PublicViewSet):
         auto = {
             "id": "auto",
             "title": "Automatic",
-            "summary": "At each state: a fit to the compound's data, else a physical model, else its structure.",
+            "summary": "For each property and state, the model with the smallest measured error.",
             "equation": "",
             **{
                 key: list(dict.fromkeys(x for m in models.values() for x in m[key])) for key in ("properties", "phases")
@@ -155,13 +181,28 @@ class PredictViewSet(PublicViewSet):
 class DeviationViewSet(PublicViewSet):
     """A model against datasets: statistics for each, and over all of them."""
 
+    authentication_classes = [OptionalToken]
+
     @extend_schema(
         operation_id="deviations",
         parameters=[requests.DeviationsSerializer, OpenApiParameter("page", int), OpenApiParameter("page_size", int)],
         responses={200: serializers.ComparisonSerializer, 400: BAD_REQUEST},
     )
     def query(self, request: Request) -> Response:
-        data = validated(requests.DeviationsSerializer, requests.deviations_query(request.query_params))
+        return self.answer(requests.deviations_query(request.query_params))
+
+    @extend_schema(
+        operation_id="deviations_of_many",
+        request=requests.DeviationsSerializer,
+        parameters=[OpenApiParameter("page", int), OpenApiParameter("page_size", int)],
+        responses={200: serializers.ComparisonSerializer, 400: BAD_REQUEST},
+    )
+    def body(self, request: Request) -> Response:
+        """The same, for more datasets than a URL can name."""
+        return self.answer(request.data)
+
+    def answer(self, asked: Any) -> Response:
+        data = validated(requests.DeviationsSerializer, asked)
         datasets = select_datasets(data["model"], **_choice(data))
         comparison = compare(data["model"], datasets, data.get("parameter_sets", ()))
         everything: Any = comparison.series
@@ -236,7 +277,18 @@ class JobViewSet(viewsets.ReadOnlyModelViewSet):
     permission_classes = [permissions.IsAuthenticatedOrReadOnly]
 
     def get_queryset(self) -> QuerySet[Job]:
-        return Job.objects.visible_to(self.request.user)
+        jobs = Job.objects.visible_to(self.request.user)
+        if self.action != "list":
+            return jobs
+        # A computation's request and answer can take megabytes, so only its own address shows them.
+        brief = {
+            f"brief_{name}": Case(When(~Q(kind=computing.KIND), then=name), output_field=JSONField())
+            for name in ("request", "result")
+        }
+        return jobs.defer("request", "result").annotate(**brief)
+
+    def get_serializer_class(self) -> type[serializers.JobSerializer]:
+        return serializers.ListedJobSerializer if self.action == "list" else serializers.JobSerializer
 
     @extend_schema(request=requests.NewJobSerializer, responses={202: serializers.JobSerializer, 400: BAD_REQUEST})
     def create(self, request: Request) -> Response:

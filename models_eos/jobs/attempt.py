@@ -15,7 +15,7 @@ from django.utils.module_loading import import_string
 from compounds.visibility import viewing
 from models_eos.models import Job
 from models_eos.physics import InputError
-from models_eos.physics.core.checkpoint import at_checkpoints
+from models_eos.physics.core.checkpoint import OutOfTimeError, at_checkpoints
 
 BEATS_PER_TIMEOUT = 10
 LONGEST_BEAT = 1.0  # s: which is also how fresh the progress is
@@ -101,7 +101,7 @@ class Attempt:
         return None
 
     def _fail(self, error: BaseException) -> None:
-        if isinstance(error, InputError):
+        if isinstance(error, InputError | OutOfTimeError):
             reason = str(error)
         elif isinstance(error, Exception):
             reason = f"An internal error ({type(error).__name__}). The server's log has the details."

@@ -38,6 +38,7 @@ def job_list(request: HttpRequest) -> HttpResponse:
         except InputError as error:
             messages.error(request, error.message)
     jobs = Job.objects.visible_to(request.user).filter(parent=None).select_related("created_by")
+    jobs = jobs.defer("request", "result")  # a computation's can take megabytes
     return render(request, "models_eos/jobs/list.html", {"page": paginate(request, jobs, 30)})
 
 
@@ -50,6 +51,7 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect(job)
     context: dict[str, Any] = {"job": job}
     results = job.results()
+    context["has_answer"] = "answer" in results[0]
     context["imports"] = Import.objects.filter(pk__in=results[0].get("imports", []))
     context["skipped"] = [entry for result in results for entry in result.get("skipped", [])]
     if keys := [key for result in results for key in result.get("parameter_sets", [])]:

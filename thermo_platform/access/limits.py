@@ -6,6 +6,7 @@ With Redis the counts are shared by every server. Without it, or while it is dow
 import hashlib
 import ipaddress
 import time
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,8 +27,9 @@ COMPUTING_ROUTES = {
     "study-syngas", "api:predict", "api:excess", "api:deviations", "api:structure", "api:accuracy", "api:quality",
     "api:dataset-quality", "api:export-prediction", "api:export-datasets", "api:export-compounds", "api:export-feos",
 }  # fmt: skip
-# Each second of CPU time that a request takes counts as this many further requests.
+# Each second of CPU time that a request takes counts as this many further requests. `budget` charges them.
 SECOND_COSTS = 10
+MAX_NAME = 1000  # characters: no account has a longer name, and normalising a huge one is slow
 REDIS_PAUSE = 10.0  # seconds for which a Redis that failed is left alone
 
 _redis_fails_until = 0.0
@@ -65,14 +67,21 @@ class Limit:
 
     def refusal(self, request: HttpRequest) -> HttpResponse:
         wait = self.seconds - int(time.time() % self.seconds)
-        reason = f"{self.message} Try again in {wait} seconds."
-        if request.path.startswith("/api/"):
-            return JsonResponse({"detail": reason}, status=429, headers={"Retry-After": str(wait)})
+        return refusal(request, "Too many requests", f"{self.message} Try again in {wait} seconds.", 429, wait)
+
+
+def refusal(request: HttpRequest, title: str, reason: str, status: int, wait: int = 0) -> HttpResponse:
+    """JSON for the API, and otherwise a page."""
+    response: HttpResponse
+    if request.path.startswith("/api/"):
+        response = JsonResponse({"detail": reason}, status=status)
+    else:
         response = render(
-            request, "thermo_platform/access/refused.html", {"title": "Too many requests", "reason": reason}, status=429
+            request, "thermo_platform/access/refused.html", {"title": title, "reason": reason}, status=status
         )
+    if wait:
         response["Retry-After"] = str(wait)
-        return response
+    return response
 
 
 COMPUTING = Limit("computing", 300, 60, "This address has computed too much without signing in.")
@@ -85,14 +94,26 @@ def client_address(request: HttpRequest) -> str:
     address = request.META.get("REMOTE_ADDR", "")
     forwarded = [entry.strip() for entry in request.headers.get("X-Forwarded-For", "").split(",") if entry.strip()]
     if settings.PROXIES and len(forwarded) >= settings.PROXIES:
-        address = forwarded[-settings.PROXIES]
+        address = _without_port(forwarded[-settings.PROXIES])
     with suppress(ValueError):
-        if (parsed := ipaddress.IPv6Address(address)).ipv4_mapped is None:
-            return str(ipaddress.IPv6Network((parsed, 64), strict=False))
+        parsed = ipaddress.IPv6Address(address.partition("%")[0])
+        return str(parsed.ipv4_mapped or ipaddress.IPv6Network((parsed, 64), strict=False))
     return address
 
 
-def _signed_in(request: HttpRequest) -> bool:
+def _without_port(address: str) -> str:
+    """Some proxies write 192.0.2.1:51234 or [2001:db8::1]:51234, with another port for each connection."""
+    if address.startswith("["):
+        return address[1:].partition("]")[0]
+    return address.partition(":")[0] if address.count(":") == 1 else address
+
+
+def account_name(typed: str) -> str:
+    """One name for every spelling that the sign-in form takes as the same user."""
+    return unicodedata.normalize("NFKC", typed.strip()[:MAX_NAME]).strip().casefold()
+
+
+def signed_in(request: HttpRequest) -> bool:
     scheme, _, key = request.headers.get("Authorization", "").partition(" ")
     if scheme.lower() == "token" and key.isalnum():
         return Token.objects.filter(key=key, user__is_active=True).exists()
@@ -104,29 +125,28 @@ class RateLimits:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        start = time.thread_time()
         response = self.get_response(request)
-        for limit, who in getattr(request, "charged", ()):
-            if limit is COMPUTING:
-                if extra := int(SECOND_COSTS * (time.thread_time() - start)):
-                    limit.charge(who, extra)
-            elif response.status_code == 302:
-                # The sign-in succeeded, so its charge is refunded. Every attempt is charged in advance, so that
-                # parallel guesses cannot pass the limit.
+        if response.status_code == 302:
+            # The sign-in succeeded, so its charge is refunded. Every attempt is charged in advance, so that
+            # parallel guesses cannot pass the limit.
+            for limit, who in getattr(request, "sign_in_charges", ()):
                 limit.charge(who, -1)
         return response
 
     def process_view(self, request: HttpRequest, *_: Any) -> HttpResponse | None:
         route = request.resolver_match.view_name if request.resolver_match and settings.RATE_LIMITS else ""
         if route in LOGIN_ROUTES and request.method == "POST":
-            account = request.POST.get("username", "").casefold().strip()
+            account = account_name(request.POST.get("username", ""))
             charges = [(LOGINS_FROM_ADDRESS, client_address(request)), (LOGINS_FOR_ACCOUNT, account)]
-        elif route in COMPUTING_ROUTES and not _signed_in(request):
+        elif route in COMPUTING_ROUTES and not signed_in(request):
             charges = [(COMPUTING, client_address(request))]
         else:
             return None
         for limit, who in charges:
             if limit.charge(who):
                 return limit.refusal(request)
-        request.charged = charges  # type: ignore[attr-defined]
+        if route in LOGIN_ROUTES:
+            request.sign_in_charges = charges  # type: ignore[attr-defined]
+        else:
+            request.computes_anonymously = True  # type: ignore[attr-defined]
         return None

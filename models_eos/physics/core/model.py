@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .assembly import Finder, MissingParametersError
+from .checkpoint import check_time, is_timed, paced
 from .errors import InputError
 from .learning import Measured, Reasoning, Trained, TrainingTask
 from .observations import FitStart, Fixed, Observations, Regression
@@ -20,6 +21,7 @@ from .types import Floats, Mask, Spec
 from .validity import Validity, range_of
 
 PHASE_CHOICES = ("stable", "liquid", "vapor")
+FIRST_SLICE, LEAST_SLICE = 1024, 4  # states that are evaluated before the time is first checked
 
 
 class Evidence(StrEnum):
@@ -179,6 +181,15 @@ class Model(ABC):
 
     def evaluate_states(self, properties: Sequence[str], states: States, phase: str = "stable") -> Result:
         """The same, for a request and states that are checked already."""
+        # The work for a state grows about as the square of the number of components.
+        first_slice = max(LEAST_SLICE, FIRST_SLICE // len(self.components) ** 2)
+        if len(states) > first_slice and is_timed():
+            parts = [self._evaluate(properties, states[rows], phase) for rows in paced(len(states), first_slice)]
+            return Result.joined(parts, states.shape)
+        check_time()
+        return self._evaluate(properties, states, phase)
+
+    def _evaluate(self, properties: Sequence[str], states: States, phase: str) -> Result:
         result = Result(properties, len(states))
         with np.errstate(all="ignore"):
             self.compute(states, phase, result)

@@ -24,6 +24,27 @@ class Result:
         self.reasons: dict[str, Mask] = {}
         self.remarks: list[str] = []
 
+    @classmethod
+    def joined(cls, parts: Sequence["Result"], shape: tuple[int, ...]) -> "Result":
+        """Finished results for consecutive slices of some states, as one."""
+        whole = cls(list(parts[0].values), sum(part.codes.size for part in parts))
+        size, start = whole.codes.size, 0
+        for part in parts:
+            rows = slice(start, start + part.codes.size)
+            whole.codes[rows], whole.phase_codes[rows] = part.codes, part.phase_codes
+            for name, values in part.values.items():
+                whole.values[name][rows] = values
+            for name, widths in part.uncertainty.items():
+                if name not in whole.uncertainty:
+                    whole.uncertainty[name] = np.full(size, np.nan)
+                whole.uncertainty[name][rows] = widths
+            for reason, where in part.reasons.items():
+                whole.reasons.setdefault(reason, np.zeros(size, dtype=bool))[rows] = where
+            whole.remarks += [remark for remark in part.remarks if remark not in whole.remarks]
+            start = rows.stop
+        whole.finish(shape)
+        return whole
+
     def fail(self, where: Mask, reason: str) -> None:
         """Give these states no value. The first reason given for a state is the one kept."""
         self._mark(where, FAILED, reason)

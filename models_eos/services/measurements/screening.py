@@ -9,6 +9,7 @@ import numpy as np
 from compounds.arrays import Points
 from compounds.formatting import number
 from compounds.models import Dataset
+from models_eos.physics.core.checkpoint import check_time
 from models_eos.physics.core.types import Floats, Mask
 from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.regression.consensus import consensus, strays
@@ -117,6 +118,7 @@ def screen(datasets: Sequence[Dataset], points: dict[int, Points]) -> list[Scree
         groups.setdefault((dataset.phase in FLUID, dataset.phase == Dataset.Phase.SOLID, gas), []).append(dataset)
     found: dict[int, Screening] = {}
     for members in groups.values():
+        check_time()
         parts = [points[dataset.pk] for dataset in members]
         sizes = [len(part) for part in parts]
         states = np.concatenate([_states(d, part, order) for d, part in zip(members, parts, strict=True)])

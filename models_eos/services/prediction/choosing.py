@@ -199,14 +199,15 @@ class Source:
     """What one model takes from the best of the others. It remembers its choices, so that the answer can cite them."""
 
     def __init__(self) -> None:
-        self._choices: dict[Group, list[Choice]] = {}
+        self._choices: dict[tuple[int, Group, Rank], Choice] = {}
 
     @property
     def choices(self) -> list[Choice]:
-        return [choice for choices in self._choices.values() for choice in choices]
+        return list(self._choices.values())
 
     def remember(self, answer: Answer) -> Result:
-        self._choices[tuple(answer.result.values)] = answer.choices
+        for choice in answer.choices:
+            self._choices[id(choice.bound), tuple(choice.properties), choice.rank] = choice
         return answer.result
 
 

@@ -10,6 +10,7 @@ from compounds.models import Compound
 from compounds.properties import PROPERTIES
 from compounds.units import Unit
 from models_eos.physics import InputError, predicted_properties
+from models_eos.physics.core.checkpoint import check_time
 from models_eos.physics.core.states import States, make_states
 
 from . import auto
@@ -22,6 +23,7 @@ from .selection import Selector
 from .systems import resolve_components
 
 MAX_STATES = 100_000
+SECONDS_TO_WRITE = 1.5e-6  # one value of the answer, with its interval, status and model
 STANDARD_TEMPERATURE = 298.15  # K
 
 
@@ -95,6 +97,9 @@ def _states(
     properties: Sequence[str],
     unit_of: Mapping[str, Unit],
 ) -> States:
+    for field, given in (("temperature", temperature), ("pressure", pressure), ("mole_fractions", mole_fractions)):
+        if isinstance(given, list | tuple | np.ndarray) and np.iterable(given) and len(given) > MAX_STATES:
+            raise InputError(field, f"A request takes 1 to {MAX_STATES:,} states; this has {len(given):,}.")
     kelvins = in_si("temperature", temperature, unit_of["temperature"])
     pascals = in_si("pressure", pressure, unit_of["pressure"])
     if kelvins is None and pascals is None and not any(PROPERTIES[name].inputs for name in properties):
@@ -102,6 +107,7 @@ def _states(
     states = make_states(kelvins, pascals, mole_fractions, components, properties)
     if not 1 <= len(states) <= MAX_STATES:
         raise InputError("temperature", f"A request takes 1 to {MAX_STATES:,} states; this has {len(states):,}.")
+    check_time(SECONDS_TO_WRITE * len(states) * len(properties))
     return states
 
 
