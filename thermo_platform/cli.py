@@ -15,6 +15,7 @@ usage: thermo-platform COMMAND [options]
 
   serve            set up the database if needed, and start the site with a job worker
   predict          predict properties: predict 1-hexylamine --property mass_density -T 25degC -p 50MPa
+  saturation       tabulate a pure fluid along its saturation line: saturation water --per-mass
   import           read tables, ThermoML, ILThermo or FeOs files
   export           write datasets, sources, predictions or parameters
   fit              fit a model to datasets, and store the parameters

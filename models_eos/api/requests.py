@@ -63,7 +63,7 @@ class FractionsField(serializers.Field):
         return data
 
 
-def _pins() -> OneOrMany:
+def pins() -> OneOrMany:
     return OneOrMany(
         child=serializers.CharField(), required=False, max_length=100, help_text="Ids or keys of the sets to use."
     )
@@ -79,13 +79,15 @@ class PredictSerializer(StrictSerializer):
     temperature = QuantitiesField(default=None, allow_null=True, help_text="K, unless a unit is given.")
     pressure = QuantitiesField(required=False, allow_null=True, help_text="Pa, unless a unit is given.")
     mole_fractions = FractionsField(required=False, allow_null=True)
+    mass_fractions = FractionsField(required=False, allow_null=True, help_text="In place of mole_fractions.")
     model = serializers.CharField(default="auto")
     phase = serializers.ChoiceField(PHASE_CHOICES, default="stable")
-    parameter_sets = _pins()
+    parameter_sets = pins()
     units = serializers.DictField(
         child=serializers.CharField(),
         required=False,
-        help_text="A property's unit in the answer; or, under temperature or pressure, that of the numbers sent.",
+        help_text="A property's unit in the answer, which for a molar property may be per mass, such as kJ/kg; "
+        "or, under temperature or pressure, the unit of the numbers sent.",
     )
 
 
@@ -98,11 +100,11 @@ def predict_query(query: QueryDict) -> dict[str, Any]:
     data: dict[str, Any] = {name: query[name] for name in query if name != "format"}
     data |= {name: query.getlist(name) for name in ("components", "temperature", "pressure") if name in query}
     data |= {name: _split(query, name) for name in ("properties", "parameter_sets") if name in query}
-    if "mole_fractions" in query:
+    for name in ("mole_fractions", "mass_fractions"):
         try:
-            data["mole_fractions"] = [float(item) for item in _split(query, "mole_fractions")]
+            data |= {name: [float(item) for item in _split(query, name)]} if name in query else {}
         except ValueError:
-            raise InputError("mole_fractions", "Must be numbers, separated by commas.") from None
+            raise InputError(name, "Must be numbers, separated by commas.") from None
     if "units" in query:
         try:
             text = str(query["units"])
@@ -128,7 +130,7 @@ class DatasetChoiceSerializer(StrictSerializer):
 
 class DeviationsSerializer(DatasetChoiceSerializer):
     model = serializers.CharField(default="auto")
-    parameter_sets = _pins()
+    parameter_sets = pins()
     points = serializers.BooleanField(default=False, help_text="Include every point.")
 
 

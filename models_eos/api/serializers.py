@@ -99,6 +99,9 @@ class PredictionSerializer(serializers.Serializer):
 
     model = serializers.CharField(help_text="The model that answered. Under `auto`, the one that gave most values.")
     components = serializers.ListField(child=serializers.DictField(child=serializers.CharField()))
+    mole_fractions = serializers.ListField(
+        child=_numbers(), required=False, help_text="Of each state, if the request gave mass fractions."
+    )
     values = serializers.DictField(child=_numbers())
     units = serializers.DictField(child=serializers.CharField())
     uncertainty = serializers.DictField(child=_numbers(), help_text="95 % half-widths; null where unknown.")

@@ -6,6 +6,7 @@ from rest_framework.routers import SimpleRouter
 from . import views
 from .evidence import EvidenceViewSet
 from .excess import ExcessViewSet
+from .saturation import SaturationViewSet
 
 router = SimpleRouter()
 router.register("models", views.ModelViewSet, basename="model")
@@ -15,6 +16,7 @@ router.register("jobs", views.JobViewSet)
 
 urlpatterns = [
     path("predict/", views.PredictViewSet.as_view({"get": "query", "post": "body"}), name="predict"),
+    path("saturation/", SaturationViewSet.as_view({"get": "query", "post": "body"}), name="saturation"),
     path("excess/", ExcessViewSet.as_view({"get": "query", "post": "body"}), name="excess"),
     path("deviations/", views.DeviationViewSet.as_view({"get": "query", "post": "body"}), name="deviations"),
     path("structure/", EvidenceViewSet.as_view({"get": "structure"}), name="structure"),

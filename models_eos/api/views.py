@@ -158,6 +158,7 @@ class PredictViewSet(PublicViewSet):
             OpenApiParameter("temperature", str, description="K, or text such as 25degC."),
             OpenApiParameter("pressure", str, description="Pa, or text such as 50MPa."),
             OpenApiParameter("mole_fractions", str, description="Such as 0.3,0.7."),
+            OpenApiParameter("mass_fractions", str, description="In place of mole_fractions."),
             OpenApiParameter("units", str, description="Such as mass_density:g/cm3."),
         ],
         responses={200: serializers.PredictionSerializer, 400: BAD_REQUEST},

@@ -36,7 +36,7 @@ def text(label: str, limit: int = 60) -> str:
 def axis_title(quantity: Property, unit: Unit | None = None) -> str:
     label = (unit or display_unit(quantity)).label
     name = f"<i>{quantity.symbol}</i>" if quantity.name in ("temperature", "pressure") else quantity.label
-    return f"{name} / {text(divisor(label))}"
+    return name if label == "1" else f"{name} / {text(divisor(label))}"
 
 
 def ramp(count: int) -> list[str]:

@@ -26,6 +26,7 @@ COMPUTING_ROUTES = {
     "quality", "dataset-quality", "dataset-check", "study-amines", "study-ionic-liquids", "study-mixtures",
     "study-syngas", "api:predict", "api:excess", "api:deviations", "api:structure", "api:accuracy", "api:quality",
     "api:dataset-quality", "api:export-prediction", "api:export-datasets", "api:export-compounds", "api:export-feos",
+    "api:saturation",
 }  # fmt: skip
 # Each second of CPU time that a request takes counts as this many further requests. `budget` charges them.
 SECOND_COSTS = 10

@@ -19,12 +19,13 @@ from compounds.models import Dataset, Upload
 from compounds.views.lists import paginate
 from models_eos.models import ParameterSet
 from models_eos.physics import InputError
+from models_eos.services.prediction.saturation import SaturationTable
 from models_eos.views.calculator_form import CalculatorForm
 
 from . import job, service
 from .checks import check_context
 from .forms import OptionsForm, UploadForm
-from .predictions import export_prediction
+from .predictions import export_prediction, export_saturation
 from .preview import Preview, by_reason
 
 PREVIEWED_FILES = 200  # of a large archive
@@ -141,6 +142,9 @@ def check_page(request: HttpRequest, pk: int) -> HttpResponse:
 
 def calculator_export(request: HttpRequest, extension: str) -> HttpResponse:
     """Takes the calculator's own query, and leaves its errors to the calculator."""
-    if prediction := CalculatorForm(request.GET).calculate():
-        return export_prediction(prediction, extension).response()
+    answer = CalculatorForm(request.GET).calculate()
+    if isinstance(answer, SaturationTable):
+        return export_saturation(answer, extension).response()
+    if answer:
+        return export_prediction(answer, extension).response()
     return redirect(f"{reverse('calculator')}?{request.GET.urlencode()}")

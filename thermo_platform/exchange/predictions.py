@@ -1,5 +1,6 @@
 """A prediction as a file, labelled as calculated and with the sources of its parameters."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,9 @@ from compounds.exporters.formats import Export, export_table
 from compounds.exporters.tables import titled
 from compounds.importers.native import COMPOUND_FIELDS
 from compounds.properties import QUANTITIES
+from models_eos.physics.core.result import STATUSES
 from models_eos.services.prediction.answer import Prediction, nullable
+from models_eos.services.prediction.saturation import SaturationTable
 
 
 def export_prediction(prediction: Prediction, extension: str) -> Export:
@@ -23,7 +26,39 @@ def export_prediction(prediction: Prediction, extension: str) -> Export:
         "pressure": nullable(states.pressure),
         "mole_fractions": states.mole_fractions.tolist(),
     }
+    if prediction.by_mass:
+        asked["mass_fractions"] = prediction.mass_fractions.tolist()
     return Export(stem, extension, as_json(_entries(prediction), prediction=asked | prediction.as_json()).encode())
+
+
+def export_saturation(table: SaturationTable, extension: str) -> Export:
+    stem = f"{table.compound.name}-saturation"
+    if extension == "json":
+        return Export(stem, extension, json.dumps({"kind": "calculated"} | table.as_json(), indent=1).encode())
+    return export_table(stem, _saturation_rows(table), extension, "Calculated")
+
+
+def _saturation_rows(table: SaturationTable) -> Iterator[list[Any]]:
+    """The values come first, side by side. Their uncertainties, statuses and models follow in the same order."""
+    calculated = [column for column in table.columns if not column.given]
+    columns: dict[str, Any] = {titled(c.title, c.unit.name): c.values.tolist() for c in table.columns}
+    columns |= {titled(f"uncertainty (95 %) of {c.title}", c.unit.name): c.uncertainty.tolist() for c in calculated}
+    columns |= {f"status of {c.title}": STATUSES[c.codes].tolist() for c in calculated}
+    columns |= {f"model of {c.title}": c.models.tolist() for c in calculated}
+    shared = {
+        "system": table.compound.name,
+        "kind": "calculated",
+        "source": "Calculated by Thermo Platform",
+        "parameter sets": _citations(table),
+    }
+    return _with_notes(columns, shared, table.warnings)
+
+
+def _with_notes(columns: dict[str, Any], shared: dict[str, str], warnings: list[str]) -> Iterator[list[Any]]:
+    """`shared` is repeated on every row, and the warnings stand on the first."""
+    yield [*columns, *shared, "warnings"]
+    for place, row in enumerate(zip(*columns.values(), strict=True)):
+        yield [*row, *shared.values(), "" if place else " ".join(warnings)[:30_000]]
 
 
 def _source(prediction: Prediction) -> str:
@@ -36,7 +71,7 @@ def _methods(prediction: Prediction) -> list[str]:
     return [", ".join(dict.fromkeys(filter(None, models))) or prediction.model for models in by_state]
 
 
-def _citations(prediction: Prediction) -> str:
+def _citations(prediction: Prediction | SaturationTable) -> str:
     return "; ".join(f"{found.key}: {found.citation or found.name}" for found in prediction.parameter_sets)
 
 
@@ -52,9 +87,10 @@ def _rows(prediction: Prediction) -> Iterator[list[Any]]:
         values = [float(f"{value:.15g}") for value in units[name].from_si(getattr(states, name)).tolist()]
         columns[titled(name, units[name].name)] = values
     if _is_mixture(prediction, prediction.values):
-        columns |= {f"x{i}": column.tolist() for i, column in enumerate(states.mole_fractions.T, 1)}
+        letter, fractions = ("w", prediction.mass_fractions) if prediction.by_mass else ("x", states.mole_fractions)
+        columns |= {f"{letter}{i}": column.tolist() for i, column in enumerate(fractions.T, 1)}
     for name, found in prediction.values.items():
-        label = QUANTITIES[name].label.lower()
+        label = prediction.quantity(name).label.lower()
         columns[titled(label, units[name].name)] = found.tolist()
         if (prediction.uncertainty[name] > 0).any():
             columns[titled(f"uncertainty (95 %) of {label}", units[name].name)] = prediction.uncertainty[name].tolist()
@@ -67,9 +103,7 @@ def _rows(prediction: Prediction) -> Iterator[list[Any]]:
         "parameter sets": _citations(prediction),
         **{f"InChI {i}": compound.inchi for i, compound in enumerate(prediction.compounds, 1)},
     }
-    yield [*columns, *shared, "warnings"]
-    for place, row in enumerate(zip(*columns.values(), strict=True)):
-        yield [*row, *shared.values(), "" if place else " ".join(prediction.warnings)[:30_000]]
+    return _with_notes(columns, shared, prediction.warnings)
 
 
 def _entries(prediction: Prediction) -> Iterator[Entry]:
@@ -77,7 +111,8 @@ def _entries(prediction: Prediction) -> Iterator[Entry]:
     states, result = prediction.states, prediction.result
     temperatures, pressures = nullable(states.temperature), nullable(states.pressure)
     for name, values in result.values.items():
-        widths = nullable(prediction.uncertainty[name] * prediction.units[name].scale)
+        widths = nullable(result.uncertainty[name])
+        statuses = STATUSES[prediction.codes_of(name)]
         for phase in dict.fromkeys(result.phase[np.isfinite(values)].tolist()):
             rows = np.flatnonzero(np.isfinite(values) & (result.phase == phase)).tolist()
             yield {
@@ -91,7 +126,7 @@ def _entries(prediction: Prediction) -> Iterator[Entry]:
                 "source": {"title": _source(prediction)},
                 "points": [
                     {"temperature": temperatures[i], "pressure": pressures[i], "value": values[i]}
-                    | {"uncertainty": widths[i], "status": result.status[i]}
+                    | {"uncertainty": widths[i], "status": statuses[i]}
                     | ({"mole_fractions": states.mole_fractions[i].tolist()} if _is_mixture(prediction, [name]) else {})
                     for i in rows
                 ],

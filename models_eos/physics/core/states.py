@@ -50,7 +50,7 @@ def make_states(
     p = _condition("pressure", pressure, required=needs.pressure)
     if mole_fractions is None and components == 2 and not needs.composition:
         mole_fractions = [0.0, 1.0]  # the solvent, before any gas dissolves
-    x = _fractions(mole_fractions, components)
+    x = checked_fractions("mole_fractions", mole_fractions, components)
     if (t <= 0).any():
         raise InputError("temperature", f"Must be above 0 K; got {t.min():g} K.")
     if (p < 0).any():
@@ -92,18 +92,19 @@ def _finite(field: str, values: ArrayLike | None) -> Floats:
     return array
 
 
-def _fractions(values: ArrayLike | None, components: int) -> Floats:
+def checked_fractions(field: str, values: ArrayLike | None, components: int) -> Floats:
+    """Mole or mass fractions, scaled to sum to exactly 1."""
     if values is None:
         if components > 1:
-            raise InputError("mole_fractions", f"Required for a mixture: give {components} fractions.")
+            raise InputError(field, f"Required for a mixture: give {components} fractions.")
         return np.ones(1)
-    x = np.atleast_1d(_finite("mole_fractions", values))
+    x = np.atleast_1d(_finite(field, values))
     if x.shape[-1] != components:
-        raise InputError("mole_fractions", f"Give one for each component: expected {components}, got {x.shape[-1]}.")
+        raise InputError(field, f"Give one for each component: expected {components}, got {x.shape[-1]}.")
     if ((x < 0) | (x > 1)).any():
-        raise InputError("mole_fractions", "Each must lie between 0 and 1.")
+        raise InputError(field, "Each must lie between 0 and 1.")
     total = x.sum(axis=-1, keepdims=True)
     wrong = np.abs(total - 1) > FRACTION_SUM_TOLERANCE
     if wrong.any():
-        raise InputError("mole_fractions", f"Must sum to 1, but sum to {total[wrong][0]:.6g}.")
+        raise InputError(field, f"Must sum to 1, but sum to {total[wrong][0]:.6g}.")
     return x / total

@@ -39,6 +39,8 @@ def vapor_pressure(model: "HelmholtzModel", states: States, result: Result) -> F
 
 def enthalpy_of_vaporization(model: "HelmholtzModel", states: States, result: Result) -> Floats:
     values = np.full(len(states), np.nan)
+    for index, fraction in enumerate(states.mole_fractions.T):
+        _fail_supercritical(model, index, states.temperature, fraction == 1, result)
     for index, alone in _below_critical(model, states, result, "enthalpy of vaporisation").items():
         values[alone] = _evaporation(model.fluid, index, states.temperature[alone]).enthalpy
     result.fail(np.isnan(values), UNSOLVED)
@@ -53,6 +55,7 @@ def boiling_temperature(model: "HelmholtzModel", states: States, result: Result)
         result.fail(alone & (p >= critical), f"Above the model's critical pressure ({critical / 1e6:.6g} MPa).")
         wanted = alone & (p > 0) & (p < critical)
         values[wanted] = _temperature_at(model.fluid, index, p[wanted])
+        _fail_supercritical(model, index, values, wanted, result)
         _flag_unfitted(model.substances[index], values, wanted & np.isfinite(values), result)
     result.fail(np.isnan(values), UNSOLVED)
     return values
@@ -72,6 +75,13 @@ def _below_critical(model: "HelmholtzModel", states: States, result: Result, lab
         result.fail(alone & (t >= critical), f"Above the model's critical temperature ({critical:.6g} K).")
         _flag_unfitted(model.substances[index], t, alone, result)
     return pure_states
+
+
+def _fail_supercritical(model: "HelmholtzModel", index: int, temperature: Floats, alone: Mask, result: Result) -> None:
+    """A SAFT model's critical point lies above the real one, and between the two nothing boils."""
+    if measured := model.substances[index].critical_temperature:
+        reason = f"Beyond its critical point ({measured:g} K) {model.name_of(index)} does not boil."
+        result.fail(alone & (temperature > measured), reason)
 
 
 def _flag_unfitted(substance: Substance, temperature: Floats, alone: Mask, result: Result) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from compounds.models import Compound
+from compounds.properties import QUANTITIES, Property
 from compounds.units import Unit
 from models_eos.models import ParameterSet
 from models_eos.physics import Result
@@ -14,6 +15,7 @@ from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Floats
 
 from .choices import Choice
+from .quantities import as_predicted, to_mass_fractions
 
 SET_SUMMARY_FIELDS = ("id", "key", "model", "version", "name", "origin", "citation", "range", "stale")
 
@@ -36,10 +38,19 @@ class Prediction:
     warnings: list[str]
     choices: list[Choice] = field(default_factory=list)
     codes: dict[str, np.ndarray] = field(default_factory=dict)  # by property, where they can differ
+    by_mass: bool = False  # whether the composition was given as mass fractions
 
     @property
     def has_values(self) -> bool:
         return any(np.isfinite(values).any() for values in self.values.values())
+
+    @property
+    def mass_fractions(self) -> Floats:
+        return to_mass_fractions(self.states.mole_fractions, self.compounds)
+
+    def quantity(self, name: str) -> Property:
+        """A property or a condition, labelled for the unit that it is in."""
+        return as_predicted(QUANTITIES[name], self.units[name])
 
     def codes_of(self, name: str) -> np.ndarray:
         return self.codes.get(name, self.result.codes)
@@ -55,9 +66,11 @@ class Prediction:
 
     def as_json(self) -> dict[str, Any]:
         """The body that the API and the command line give."""
+        converted = {"mole_fractions": self.states.mole_fractions.tolist()} if self.by_mass else {}
         return {
             "model": self.model,
-            "components": [{"name": c.name, "inchikey": c.inchikey, "smiles": c.smiles} for c in self.compounds],
+            "components": [summarize_compound(compound) for compound in self.compounds],
+            **converted,
             "values": {name: nullable(values) for name, values in self.values.items()},
             "units": {name: self.units[name].name for name in self.values},
             "uncertainty": {name: nullable(values) for name, values in self.uncertainty.items()},
@@ -69,6 +82,10 @@ class Prediction:
             "property_status": {name: STATUSES[self.codes_of(name)].tolist() for name in self.values},
             "choices": [summarize_choice(choice) for choice in self.choices],
         }
+
+
+def summarize_compound(compound: Compound) -> dict[str, Any]:
+    return {"name": compound.name, "inchikey": compound.inchikey, "smiles": compound.smiles}
 
 
 def summarize_choice(choice: Choice) -> dict[str, Any]:

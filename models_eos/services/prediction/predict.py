@@ -11,13 +11,14 @@ from compounds.properties import PROPERTIES
 from compounds.units import Unit
 from models_eos.physics import InputError, predicted_properties
 from models_eos.physics.core.checkpoint import check_time
-from models_eos.physics.core.states import States, make_states
+from models_eos.physics.core.states import ENTHALPY_AND_ENTROPY, States, make_states
+from models_eos.physics.pure.ideal_gas import REFERENCE_STATE
 
 from . import auto
 from .answer import Prediction
 from .choices import Choice
 from .choosing import answer_of
-from .quantities import Quantities, chosen_units, in_si
+from .quantities import Quantities, chosen_units, in_si, scale_of, to_mole_fractions
 from .ranking import Rank
 from .selection import Selector
 from .systems import resolve_components
@@ -34,6 +35,7 @@ def predict(
     pressure: Quantities | None = None,
     mole_fractions: ArrayLike | None = None,
     *,
+    mass_fractions: ArrayLike | None = None,
     model: str = "auto",
     phase: str = "stable",
     parameter_sets: Sequence[str | int] = (),
@@ -42,40 +44,56 @@ def predict(
     """Properties at one or many states. Nothing is stored.
 
     `units` maps a property to the unit of its values, and "temperature" or "pressure" to the unit of bare
-    numbers given for them. Text such as "25 degC" carries its own unit.
+    numbers given for them. Text such as "25 degC" carries its own unit. A molar property also takes a unit per mass.
     """
     properties = _checked_properties(list(properties))
     unit_of = chosen_units(["temperature", "pressure", *properties], units or {})
     compounds = resolve_components(components)
     selector = Selector([compounds], parameter_sets)
+    if mass_fractions is not None:
+        if mole_fractions is not None:
+            raise InputError("mass_fractions", "Give either mole fractions or mass fractions, not both.")
+        mole_fractions = to_mole_fractions(mass_fractions, compounds)
+
+    def checked_states() -> States:
+        try:
+            return _states(temperature, pressure, mole_fractions, len(compounds), properties, unit_of)
+        except InputError as error:
+            if error.field != "mole_fractions" or mass_fractions is None:
+                raise
+            raise InputError("mass_fractions", error.message.replace(error.field, "mass_fractions")) from None
 
     is_auto = model == "auto"
     if is_auto:
         candidates = auto.plan(selector, compounds, properties, phase)
-        states = _states(temperature, pressure, mole_fractions, len(compounds), properties, unit_of)
+        states = checked_states()
         answer = auto.answer(selector, compounds, candidates, states, phase)
         model = _principal_model(answer.choices)
     else:
         [prepared] = selector.candidates(model, compounds, properties, phase)
-        states = _states(temperature, pressure, mole_fractions, len(compounds), properties, unit_of)
+        states = checked_states()
         answer = answer_of(prepared, properties, states, phase)
 
     result, choices = answer.result, answer.choices
     used = [part.bound for choice in choices for part in (choice, *choice.parts)]
     sets = [stored for choice in choices for stored in choice.parameter_sets]
     about_sets = dict.fromkeys(warning for prepared in used for warning in prepared.warnings)
+    if result.values.keys() & ENTHALPY_AND_ENTROPY and REFERENCE_STATE not in result.remarks:
+        result.remarks.append(REFERENCE_STATE)
+    scales = {name: scale_of(name, unit_of[name], compounds, states) for name in properties}
     return Prediction(
         model=model,
         compounds=compounds,
         states=states,
         result=result,
-        values={name: unit_of[name].from_si(result.values[name]) for name in properties},
-        uncertainty={name: result.uncertainty[name] / unit_of[name].scale for name in properties},
+        values={name: (result.values[name] - unit_of[name].offset) / scales[name] for name in properties},
+        uncertainty={name: result.uncertainty[name] / scales[name] for name in properties},
         units=unit_of,
         parameter_sets=list(dict.fromkeys(sets)),
         warnings=[*result.warnings, *about_sets],
         choices=choices if is_auto else [],
         codes=answer.codes,
+        by_mass=mass_fractions is not None,
     )
 
 

@@ -69,6 +69,7 @@ def readings(dataset):
         /sources/{source}/ /datasets/?compound=hexylamine /datasets/{pk}/ /datasets/{pk}/points/
         /datasets/{pk}/points/{dataset.points.first().pk}/ /datasets/{pk}/quality/ /models/ /models/tait/
         /parameter-sets/?compound=hexylamine /parameter-sets/{key}/ /fits/?compound=hexylamine /fits/1/ /jobs/
+        /saturation/?components=hexane&temperature=300&model=pcsaft
         /predict/?{STATE} /deviations/?compound=hexylamine&points=true
         /excess/?components=ethanol&components=water&temperature=300&pressure=1e7 /structure/?compound={NEW_SMILES}
         /accuracy/?property=mass_density&family=all /quality/?compound=hexylamine

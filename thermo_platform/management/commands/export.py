@@ -6,11 +6,10 @@ from django.core.management.base import CommandError, CommandParser
 from django.http import QueryDict
 
 from compounds.exporters.formats import DATASET_FORMATS, TABLE_FORMATS, Export
-from models_eos.physics.core.model import PHASE_CHOICES
-from models_eos.services.prediction.predict import predict
 from thermo_platform.exchange.predictions import export_prediction
 from thermo_platform.exchange.selection import export_feos, export_search
 from thermo_platform.management.base import PreparedCommand, pairs
+from thermo_platform.management.predicting import add_prediction_options, predict_from
 
 FORMATS = {
     "datasets": DATASET_FORMATS,
@@ -37,14 +36,7 @@ class Command(PreparedCommand):
         add("--source", metavar="DOI", help="only datasets of this source")
         add("--filter", metavar="NAME=VALUE", help="any filter of the API's list, such as grade=primary", **many)
         add("--binary", action="store_true", help="of parameters: FeOs's file of pairs, not of pure substances")
-        add = parser.add_argument_group("a prediction, as in predict").add_argument
-        add("-T", "--temperature", **many)
-        add("-p", "--pressure", **many)
-        add("-x", "--mole-fractions", type=float, nargs="+", metavar="X")
-        add("--model", default="auto")
-        add("--phase", default="stable", choices=PHASE_CHOICES)
-        add("--parameter-set", metavar="KEY", **many)
-        add("--unit", metavar="P=UNIT", **many)
+        add_prediction_options(parser.add_argument_group("a prediction, as in predict"))
 
     def run(self, **options: Any) -> None:
         subject, output = options["subject"], options["output"]
@@ -71,17 +63,7 @@ class Command(PreparedCommand):
         if subject == "parameters":
             return export_feos("binary" if options["binary"] else "pure", options["items"], options["compound"])
         if subject == "prediction":
-            prediction = predict(
-                options["items"] + options["compound"],
-                options["property"] or ["mass_density"],
-                options["temperature"] or None,
-                options["pressure"] or None,
-                options["mole_fractions"],
-                parameter_sets=options["parameter_set"],
-                units=pairs(options["unit"], "--unit", "mass_density=g/cm3"),
-                **{name: options[name] for name in ("model", "phase")},
-            )
-            return export_prediction(prediction, extension)
+            return export_prediction(predict_from(options["items"] + options["compound"], options), extension)
         query = QueryDict(mutable=True)
         query.update(pairs(options["filter"], "--filter", "grade=primary"))
         for name in ("compound", "property"):

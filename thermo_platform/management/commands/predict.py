@@ -4,14 +4,20 @@ from typing import Any
 from django.core.management.base import CommandError, CommandParser
 
 from compounds.formatting import significant
-from compounds.properties import PROPERTIES, QUANTITIES
+from compounds.properties import QUANTITIES
 from compounds.units import display_unit
 from models_eos.charts.predictions import stated_conditions
-from models_eos.physics.core.model import PHASE_CHOICES
+from models_eos.physics.core.result import EXTRAPOLATED
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.choices import describe_states
-from models_eos.services.prediction.predict import predict
-from thermo_platform.management.base import PreparedCommand, pairs
+from thermo_platform.management.base import PreparedCommand
+from thermo_platform.management.predicting import (
+    FLAG_LEGEND,
+    add_prediction_options,
+    half_widths,
+    marked_values,
+    predict_from,
+)
 
 
 class Command(PreparedCommand):
@@ -21,27 +27,11 @@ class Command(PreparedCommand):
         many: dict[str, Any] = {"action": "append", "default": []}
         parser.add_argument("compounds", nargs="+", metavar="COMPOUND", help="name, CAS, InChI, InChIKey or SMILES")
         parser.add_argument("--property", metavar="P", help="repeat for several (default: mass_density)", **many)
-        parser.add_argument("-T", "--temperature", help="such as 25degC; repeat for several", **many)
-        parser.add_argument("-p", "--pressure", help="such as 50MPa; repeat for several", **many)
-        parser.add_argument("-x", "--mole-fractions", type=float, nargs="+", metavar="X", help="one for each compound")
-        parser.add_argument("--model", default="auto", help="default: %(default)s")
-        parser.add_argument("--phase", default="stable", choices=PHASE_CHOICES)
-        parser.add_argument("--parameter-set", metavar="KEY", help="pin a parameter set, by its key or id", **many)
-        parser.add_argument("--unit", metavar="P=UNIT", help="such as mass_density=g/cm3", **many)
+        add_prediction_options(parser)
         parser.add_argument("--json", action="store_true", help="print what the API would answer")
 
     def run(self, **options: Any) -> None:
-        prediction = predict(
-            options["compounds"],
-            [name for text in options["property"] for name in text.split(",")] or ["mass_density"],
-            options["temperature"] or None,
-            options["pressure"] or None,
-            options["mole_fractions"],
-            model=options["model"],
-            phase=options["phase"],
-            parameter_sets=options["parameter_set"],
-            units=pairs(options["unit"], "--unit", "mass_density=g/cm3"),
-        )
+        prediction = predict_from(options["compounds"], options)
         if options["json"]:
             self.stdout.write(json.dumps(prediction.as_json(), indent=2))
             return
@@ -57,19 +47,26 @@ class Command(PreparedCommand):
             self.stdout.write(f"Chose {choice.model} for {', '.join(choice.properties)}{scope}. {choice.reason}")
         for found in prediction.parameter_sets:
             self.stdout.write(f"Parameters: {found} ({found.key})")
-        columns = []
-        for name, values in stated_conditions(prediction).items():
-            unit = display_unit(QUANTITIES[name])
-            columns.append([f"{QUANTITIES[name].symbol} / {unit.name}", *map(significant, unit.from_si(values))])
-        for name, values in prediction.values.items():
-            title = f"{PROPERTIES[name].label.lower()} / {prediction.units[name].name}"
-            columns.append([title, *map(significant, values)])
-            if (prediction.uncertainty[name] > 0).any():
-                columns.append(["+/- (95 %)", *(significant(width, 2) for width in prediction.uncertainty[name])])
-            if len({*prediction.models_of(name)} - {None}) > 1:
-                columns.append(["model", *(model or "" for model in prediction.models_of(name))])
-        columns += [["phase", *(p or "" for p in prediction.result.phase)], ["status", *prediction.result.status]]
         self.stdout.write("")
-        self.write_table([list(row) for row in zip(*columns, strict=True)])
+        self.write_table([list(row) for row in zip(*_columns(prediction), strict=True)])
+        if any((prediction.codes_of(name) == EXTRAPOLATED).any() for name in prediction.values):
+            self.stdout.write(FLAG_LEGEND)
         for warning in prediction.warnings:
-            self.stdout.write(f"Warning: {warning}")
+            self.stdout.write(f"{'Note' if warning in prediction.result.remarks else 'Warning'}: {warning}")
+
+
+def _columns(prediction: Prediction) -> list[list[str]]:
+    """Each starts with its title."""
+    columns = []
+    for name, values in stated_conditions(prediction).items():
+        unit = display_unit(QUANTITIES[name])
+        columns.append([f"{QUANTITIES[name].symbol} / {unit.name}", *map(significant, unit.from_si(values))])
+    for name, values in prediction.values.items():
+        label, unit, codes = prediction.quantity(name).label.lower(), prediction.units[name], prediction.codes_of(name)
+        title = label if unit.name == "1" else f"{label} / {unit.name}"
+        columns.append([title, *marked_values(values, codes)])
+        columns.append(["+/- (95 %)", *half_widths(prediction.uncertainty[name], codes)])
+        if len({*prediction.models_of(name)} - {None}) > 1:
+            columns.append(["model", *(model or "" for model in prediction.models_of(name))])
+    phases = [phase or "" for phase in prediction.result.phase]
+    return [*columns, ["phase", *phases], ["status", *prediction.result.status]]

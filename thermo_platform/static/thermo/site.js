@@ -48,13 +48,16 @@ drawCharts();
 
 // The calculator shows only the fields that its mode needs.
 const modes = document.querySelectorAll("input[name=mode]");
+const span = document.querySelector("select[name=span]");
 function showMode() {
   const mode = [...modes].find((radio) => radio.checked)?.value;
+  const active = [mode, `${mode}-${span?.value}`];
   for (const part of document.querySelectorAll("[data-modes]")) {
-    part.hidden = !part.dataset.modes.split(" ").includes(mode);
+    part.hidden = !part.dataset.modes.split(" ").some((name) => active.includes(name));
   }
 }
 modes.forEach((radio) => radio.addEventListener("change", showMode));
+span?.addEventListener("change", showMode);
 showMode();
 
 for (const button of document.querySelectorAll("[data-copy]")) {

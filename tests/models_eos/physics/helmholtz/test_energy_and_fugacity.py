@@ -122,6 +122,12 @@ def test_states_with_no_boiling_point_fail_alone():
         assert any(cause in warning for warning in result.warnings)
 
 
+def test_nothing_boils_between_the_real_critical_point_and_that_of_the_model():
+    model = pcsaft(WATER | {"critical_temperature": 647.096})
+    assert model.evaluate(["enthalpy_of_vaporization"], [640, 660]).status.tolist() == ["ok", "failed"]
+    assert model.evaluate(["boiling_temperature"], None, [1e7, 3e7]).status.tolist() == ["ok", "failed"]
+
+
 def test_the_activity_coefficient_agrees_with_feos():
     peer = feos_state(feos_model(ETHANOL, HEXANE, k_ij=0.02), 320, 1e6, [0.2, 0.8], "liquid")
     found = value(pcsaft(ETHANOL, HEXANE, k_ij={"0-1": 0.02}), "activity_coefficient", 320, 1e6, [0.2, 0.8])
