@@ -213,6 +213,8 @@ def _word_readings(word: _Word) -> list[Reading]:
     """A word may be units run together, as in mPas. Its power then belongs to the last, as in kgm-3."""
     found = []
     for pieces in _cuts(word.text):
+        if word.text in _EXACT and not all(piece in _EXACT for piece in pieces):
+            continue  # kg and kmol are units as they stand, and never kelvins times grams or moles
         powers = [word.outer_power] * (len(pieces) - 1) + [word.outer_power * word.power]
         for choice in product(*map(_meanings, pieces)):
             liberties = 2 * (len(pieces) - 1) + sum(cost for cost, _ in choice)

@@ -52,7 +52,9 @@ def test_every_unit_that_is_offered_is_understood():
             assert chosen_units([], {quantity.name: unit})[quantity.name].scale > 0
 
 
-@pytest.mark.parametrize(("name", "unit"), [(CP, "kJ/kg"), ("viscosity", "kJ/kg"), ("molar_enthalpy", "J/m3")])
+@pytest.mark.parametrize(
+    ("name", "unit"), [(CP, "kJ/kg"), (CP, "kJ/kmol"), ("viscosity", "kJ/kg"), ("molar_enthalpy", "J/m3")]
+)
 def test_a_unit_of_something_else_is_refused(name, unit):
     with pytest.raises(InputError, match="not a unit of") as caught:
         chosen_units([], {name: unit})
