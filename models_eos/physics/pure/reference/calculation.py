@@ -113,7 +113,7 @@ class Calculation:
         regions = intervals.one_phase_regions(fluid, temperature, pressure, density)
         for name in names:
             result.values[name][rows] = found[name]
-            self.regions[name] = regions
+            self.regions[name] = regions if name in TRANSPORT else intervals.with_thin_gas(fluid, regions, density)
             self._check_value(name, pressure, vacuum=(pressure < VACUUM) & ~liquid)
         if not fluid.melting_line and any(TRANSPORT.get(name) == "viscosity" for name in names):
             result.flag(

@@ -139,7 +139,12 @@ class Equation:
         readers = [self._reader(name) for name in names]
         found = np.full((len(temperature), len(names)), np.nan)
         columns = (temperature, pressure, liquid, saturated.pressure, saturated.density)
+        first_rows: dict[tuple[float, ...], int] = {}
         for row, conditions in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+            # Measurements repeat the same few states many times.
+            if (first := first_rows.setdefault(conditions[:3], row)) != row:
+                found[row] = found[first]
+                continue
             try:
                 if self._solve(*conditions):
                     for column, read in enumerate(readers):

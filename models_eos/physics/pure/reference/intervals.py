@@ -8,8 +8,9 @@ from models_eos.physics.core.types import GAS_CONSTANT, Floats, Mask
 from .fluids import Fluid
 
 Regions = NDArray[np.intp]
-REGIONS = ("liquid", "gas", "near-critical", "low pressure", "hot or compressed liquid")
-LIQUID_REGION, GAS_REGION, CRITICAL_REGION, LOW_PRESSURE_REGION, COMPRESSED_REGION = range(len(REGIONS))
+REGIONS = ("liquid", "hot or compressed liquid", "gas", "thin gas", "near-critical", "low pressure")
+LIQUID_REGION, COMPRESSED_REGION, GAS_REGION, THIN_GAS_REGION, CRITICAL_REGION, LOW_PRESSURE_REGION = range(6)
+THIN = 0.02  # of the critical density
 LOW_PRESSURE = 500.0  # Pa; smaller vapour pressures are much harder to measure
 HOT, COMPRESSED = 0.7, 5e6  # a reduced temperature, and a pressure in Pa
 SAME_ERROR_AS = {"molar_density": "mass_density", "kinematic_viscosity": "viscosity"}
@@ -21,6 +22,11 @@ def one_phase_regions(fluid: Fluid, temperature: Floats, pressure: Floats, densi
     near_critical = (abs(reduced_temperature - 1.025) < 0.075) & (abs(reduced_density - 1.1) < 0.7)
     liquid = np.where((reduced_temperature > HOT) | (pressure > COMPRESSED), COMPRESSED_REGION, LIQUID_REGION)
     return np.where(near_critical, CRITICAL_REGION, np.where(reduced_density > 1, liquid, GAS_REGION))
+
+
+def with_thin_gas(fluid: Fluid, regions: Regions, density: Floats) -> Regions:
+    """For the properties that tend to those of the ideal gas, which the transport properties do not."""
+    return np.where(density < THIN * fluid.critical_density, THIN_GAS_REGION, regions)
 
 
 def at_critical_point(fluid: Fluid, temperature: Floats, density: Floats) -> Mask:
@@ -39,7 +45,7 @@ def saturation_regions(fluid: Fluid, name: str, temperature: Floats, pressure: F
 
 def size_of(fluid: Fluid, name: str, values: Floats, regions: Regions) -> Floats:
     """What an error is a percentage of. A property that passes through zero has a least size."""
-    dense = regions != GAS_REGION
+    dense = (regions != GAS_REGION) & (regions != THIN_GAS_REGION)
     least = {
         "isobaric_expansivity": 3e-4,
         "internal_pressure": np.where(dense, fluid.critical_pressure * 5, 0.0),

@@ -1,7 +1,7 @@
 """Loading CoolProp, which nothing does until a value is computed.
 
 Most of its import goes on building the saturation curves ("superancillaries") of all its fluids. A command can switch
-that off, and build only the curves that it uses. The values are the same either way.
+that off, and build only the curves that it uses. The values agree to 1 part in 10⁸ either way.
 """
 
 import ctypes

@@ -33,7 +33,6 @@ class Reference(Model):
     evidence = Evidence.REFERENCE
     fittable = False
     residuals_give_interval = False
-    shown_first = True
 
     def __init__(self, spec: Spec) -> None:
         components = spec.get("components") or []
@@ -70,7 +69,8 @@ class Reference(Model):
         return errors.get("liquid", errors.get("gas"))
 
     def typical_gas_error(self, name: str) -> float | None:
-        return errors_of(self.fluid, name).get("gas", self.typical_error(name))
+        errors = errors_of(self.fluid, name)
+        return errors.get("thin gas") or errors.get("gas") or self.typical_error(name)
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         calculation = Calculation(self.fluid, self.name, states, result)
