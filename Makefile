@@ -29,6 +29,7 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.helmholtz_speed
 	$(BIN)/python -m benchmarks.helmholtz_accuracy
 	$(BIN)/python -m benchmarks.mixtures $(CORPUS)
+	$(BIN)/python -m benchmarks.pairs $(CORPUS)
 	$(BIN)/python -m benchmarks.gases $(CORPUS)
 	$(BIN)/python -m benchmarks.structure
 	$(BIN)/python -m benchmarks.quality

@@ -8,6 +8,7 @@ from .helmholtz.cubics import PengRobinson, RedlichKwong, VanDerWaals
 from .helmholtz.hetero_saft import HeteroSaft
 from .helmholtz.pcsaft import PcSaft
 from .liquids.mgma import Mgma
+from .liquids.mixing_rules import MixingRule
 from .liquids.mlir import Lir, Mlir
 from .liquids.mlir_gc import MlirGc
 from .liquids.redlich_kister import RedlichKister
@@ -25,6 +26,7 @@ register(Lir)
 register(RedlichKister)
 register(Mgma)
 register(PcSaft)
+register(MixingRule)
 register(Structure)
 register(HeteroSaft)
 register(MlirGc)

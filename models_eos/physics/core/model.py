@@ -144,14 +144,23 @@ class Model(ABC):
                 raise InputError("properties", reason)
 
     def _missing_pure_liquid(self, name: str) -> str:
-        if name not in self.pure_inputs:
+        if name not in self.pure_inputs or not (places := self.liquids_needed(name)):
             return ""
         if not self.liquids:
             return f"{self.id} builds {name} on the pure liquids, so it needs the catalogue."
-        for component, liquid in zip(self.components, self.liquids, strict=True):
-            if lacking := liquid.lacks(self.pure_inputs[name]):
+        for place in places:
+            if lacking := self.liquids[place].lacks(self.pure_inputs[name]):
+                component = self.components[place]
                 return f"It needs the {lacking.replace('_', ' ')} of pure {component['name']}, which no model gives."
         return ""
+
+    def liquids_needed(self, name: str) -> list[int]:
+        """The places of the components whose pure liquids one of its `pure_inputs` needs."""
+        return list(range(len(self.components)))
+
+    def rests_on(self, parameters: Spec) -> bool:
+        """Whether it uses a set that `assemble` asked for. One that proved to hold nothing of use is not cited."""
+        return True
 
     def typical_error(self, name: str) -> float | None:
         """In %: its usual 95 % half-width for these very compounds, if it gives its own intervals.

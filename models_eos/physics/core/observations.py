@@ -30,6 +30,7 @@ class Observations:
     phase: str = "liquid"
     absolute: bool = False  # True for a quantity that crosses zero, whose deviations are not relative
     grade: str = "unrated"
+    extra: Mapping[str, Floats] = field(default_factory=dict)  # further columns, which one model asks for
 
     def __len__(self) -> int:
         return len(self.value)
@@ -38,13 +39,15 @@ class Observations:
         return States(self.temperature, self.pressure, self.mole_fractions, self.temperature.shape)
 
     def select(self, where: Mask) -> "Observations":
-        return replace(self, **{name: getattr(self, name)[where] for name in COLUMNS})
+        extra = {name: column[where] for name, column in self.extra.items()}
+        return replace(self, extra=extra, **{name: getattr(self, name)[where] for name in COLUMNS})
 
     @staticmethod
     def join(parts: Sequence["Observations"]) -> "Observations":
         """Parts of one property, system and phase as one, which a model evaluates in one call."""
         columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS}
-        return replace(parts[0], **columns)
+        extra = {name: np.concatenate([part.extra[name] for part in parts]) for name in parts[0].extra}
+        return replace(parts[0], extra=extra, **columns)
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from models_eos.physics.core.result import LIQUID, Result
 from models_eos.physics.core.states import States
 from models_eos.physics.core.types import Spec
 
+from .pure_values import BOILS
 from .volumetric import LiquidModel, Volumetric
 
 NEEDED = ("molar_density", "isothermal_compressibility", "isobaric_expansivity")
@@ -27,6 +28,12 @@ WATER = "XLYOFNOQVPJJNP-UHFFFAOYSA-N"
 FALLBACK = (
     "The mixture has no parameters here, so the volumes of the pure liquids are added: the excess volume is neglected."
 )
+
+
+def neglected_excess(components: Sequence[Spec]) -> float:
+    """The relative half-width in density, at x = 0.5, of taking these compounds to mix ideally."""
+    aqueous = any(component.get("inchikey") == WATER for component in components)
+    return AQUEOUS_EXCESS_DENSITY if aqueous else EXCESS_DENSITY
 
 
 class IdealMixing(LiquidModel):
@@ -47,8 +54,7 @@ class IdealMixing(LiquidModel):
         self.liquids = liquids
 
     def typical_error(self, name: str) -> float:
-        aqueous = any(component.get("inchikey") == WATER for component in self.components)
-        return 100 * (AQUEOUS_EXCESS_DENSITY if aqueous else EXCESS_DENSITY)
+        return 100 * neglected_excess(self.components)
 
     def volumetric(self, states: States) -> Volumetric:
         return self._mix(states, Result((), len(states)))[0]
@@ -77,12 +83,11 @@ class IdealMixing(LiquidModel):
         point, widths = self._mix(states, result)
         x = states.mole_fractions
         gas = boils(self.components, states.temperature, states.pressure, x)
-        result.flag(gas, "Below the estimated bubble pressure: the mixture probably boils.")
+        result.flag(gas, BOILS)
         result.flag(x.max(axis=1) < 1, FALLBACK)
         result.phase_codes[:] = LIQUID
-        aqueous = any(component.get("inchikey") == WATER for component in self.components)
         # The square root flattens the curve in x, because molecules of unlike size peak far from x = 0.5.
-        excess = (AQUEOUS_EXCESS_DENSITY if aqueous else EXCESS_DENSITY) * np.sqrt(2 * np.abs(1 - (x**2).sum(axis=1)))
+        excess = neglected_excess(self.components) * np.sqrt(2 * np.abs(1 - (x**2).sum(axis=1)))
         excess *= np.fmax(1, 1 / (point.density * point.dp_drho * SOFT_LIQUID))
         density, compressibility, expansivity = np.hypot(widths, np.outer([1, SLOPE_FACTOR, SLOPE_FACTOR], excess))
         relative = (density, density, compressibility, expansivity, np.hypot(compressibility, expansivity))

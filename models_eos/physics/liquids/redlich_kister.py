@@ -1,81 +1,51 @@
-"""The Redlich-Kister correlation of a binary's measured excess volume and enthalpy.
+"""The Redlich-Kister correlation of a measured pair: its excess properties, and what they add to the pure liquids.
 
-    Y = x1 x2 sum_k (a_k + b_k t + c_k t^2 + d_k (p - p0)) (x1 - x2)^k        t = T - T0
-
-Each property has its own `series`, with a row of `coefficients` for each k, and `terms` to say which of a, b, c and d
-the columns are.
+`redlich_kister_series` has the formula, `redlich_kister_excess` takes the excess from the data, and
+`redlich_kister_fit` fits it.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from models_eos.physics.core.assembly import Finder, PairSet
+from models_eos.physics.core.assembly import Finder, MissingParametersError, PairSet
 from models_eos.physics.core.errors import InputError
-from models_eos.physics.core.model import Model, Parameter, Table, constant
+from models_eos.physics.core.model import Model, Parameter, Table
 from models_eos.physics.core.observations import FitStart, Fixed, Observations, Regression
-from models_eos.physics.core.result import LIQUID, Result
-from models_eos.physics.core.states import States
+from models_eos.physics.core.phase_limits import boils
+from models_eos.physics.core.result import LIQUID, OK, Result
+from models_eos.physics.core.states import DENSITIES, States
 from models_eos.physics.core.types import Floats, Mask, Spec
-from models_eos.physics.core.validity import beyond
-from models_eos.physics.regression.densities import isotherms
+from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.regression.intervals import COVERAGE_FACTOR, Uncertain, principal_axes
-from models_eos.physics.regression.least_squares import scatter_of
-from models_eos.physics.regression.reweighted import reweighted_fit
 
-MAX_ORDER = 7
-PRESSURE_SPAN = 2e6  # Pa: the least that shows an effect of pressure, and the margin of the range
-UNITS = {"excess_volume": ("Vᴱ", "cm³/mol", 1e6), "excess_enthalpy": ("Hᴱ", "J/mol", 1.0)}
-TERM_UNITS = {"a": ("", 1.0), "b": (" per K", 1.0), "c": (" per K²", 1.0), "d": (" per MPa", 1e6)}
+from .ideal_mixing import neglected_excess
+from .pure_values import BOILS, pure_value
+from .redlich_kister_fit import MAX_ORDER, fit_series
+from .redlich_kister_series import (
+    EXCESSES,
+    PURE_INPUTS,
+    SERIES_OF,
+    TEMPERATURE_REACH,
+    TERM_UNITS,
+    Series,
+    StandIn,
+    from_additive,
+    to_additive,
+    unit_change,
+)
 
-
-@dataclass(frozen=True)
-class Form:
-    """The terms of a series, and the state that they are centred on."""
-
-    temperature: float
-    pressure: float
-    terms: Sequence[str]
-
-    def design(self, order: int, t: Floats, p: Floats, x: Floats) -> Floats:
-        """A row for each state, with the factor of each coefficient."""
-        warmer = t - self.temperature
-        terms = {"a": np.ones_like(t), "b": warmer, "c": warmer**2, "d": p - self.pressure}
-        powers = (x * (1 - x))[:, None] * np.vander(2 * x - 1, order, increasing=True)
-        return np.einsum("nk,jn->nkj", powers, [terms[name] for name in self.terms]).reshape(len(t), -1)
-
-
-class SeriesRange(NamedTuple):
-    """The lowest and the highest value of each, in the measurements."""
-
-    temperature: Sequence[float]
-    pressure: Sequence[float]
-    mole_fraction: Sequence[float]
-
-
-@dataclass(frozen=True)
-class Series:
-    """The polynomial of one property."""
-
-    form: Form
-    coefficients: Floats  # a row for each power of x, and a column for each term
-    scatter: float  # NaN unless a fit made it
-    range: SeriesRange
-
-    @classmethod
-    def from_json(cls, entry: Spec) -> "Series":
-        try:
-            terms = tuple(entry["terms"])
-            coefficients = np.array(entry["coefficients"], dtype=float).reshape(-1, len(terms))
-            limits = SeriesRange(*(entry["range"][name] for name in SeriesRange._fields))
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError("series", "A series needs its terms, coefficients for each, and a range.") from error
-        if not TERM_UNITS.keys() >= set(terms):
-            raise InputError("terms", f"The terms of a series are {', '.join(TERM_UNITS)}.")
-        form = Form(constant(entry, "temperature"), constant(entry, "pressure"), terms)
-        return cls(form, coefficients, entry.get("scatter", np.nan), limits)
+VOLUME = "excess_volume"
+NEAR_CRITICAL = 0.9  # of a component's critical temperature: above it the excess is too steep in T and p for a series
+SOLUTE_REACH = 0.05  # in x: further beyond the strongest solution, an apparent value means nothing
+# The 95 % error of summing pairs, as a share of the sizes of their excess volumes. See benchmarks/pairs.py.
+TERNARY_ERROR = 0.3
+USUAL_DENSITY, USUAL_SURFACE_TENSION = 900.0, 0.03  # in SI: to state an error in % before any state is known
+MISSING_PAIR = "A pair of these compounds has no measured excess volume, so it is taken to mix ideally."
 
 
 @dataclass(frozen=True)
@@ -88,6 +58,8 @@ class RedlichKisterParameters:
     def from_json(cls, spec: Spec) -> "RedlichKisterParameters":
         if not spec.get("series"):
             raise InputError("series", "redlich-kister needs the series of at least one property.")
+        if not EXCESSES.keys() >= set(spec["series"]):
+            raise InputError("series", f"A series is for one of {', '.join(EXCESSES)}.")
         series = {name: Series.from_json(entry) for name, entry in spec["series"].items()}
         return cls(series, spec.get("free", ()), spec.get("covariance", ()))
 
@@ -97,39 +69,156 @@ class RedlichKisterParameters:
         return np.array(self.covariance, dtype=float)[np.ix_(rows, rows)] if rows else None
 
 
+class Pair(NamedTuple):
+    """Two of a mixture's components, by their places. The first is the one whose mole fraction the series takes."""
+
+    first: int
+    second: int
+    record: RedlichKisterParameters
+
+    def place_of(self, place_in_series: int) -> int:
+        return self.second if place_in_series else self.first
+
+
 class RedlichKister(PairSet, Model):
+    """A mixture of three or more has `pairs` in place of `series`, and gets their excess volumes by Kohler's rule."""
+
     id = "redlich-kister"
     title = "Redlich-Kister"
-    summary = "The customary polynomial for the measured excess volumes and enthalpies of one binary mixture."
-    equation = "Y = x₁x₂ Σ Aₖ (x₁ − x₂)ᵏ\nAₖ = aₖ + bₖ(T − T₀) + cₖ(T − T₀)² + dₖ(p − p₀)"
-    properties = tuple(UNITS)
+    summary = (
+        "The customary polynomial for the excess properties of a measured pair. With the best values of the pure "
+        "liquids it gives the density, surface tension and viscosity of the mixture."
+    )
+    equation = (
+        "Yᴱ = x₁x₂ Σ Aₖ (x₁ − x₂)ᵏ / (1 + s(x₁ − x₂))\nAₖ = aₖ + bₖ(T − T₀) + cₖ(T − T₀)² + dₖ(p − p₀)\n"
+        "Y = Σ xᵢYᵢ + Yᴱ, for Y = v, σ and ln η"
+    )
+    properties = (VOLUME, "excess_enthalpy", *DENSITIES, "surface_tension", "viscosity")
     parameters: ClassVar = {}
     phases = ("stable", "liquid")
     mixtures = True
-    fit_scales: ClassVar = {"excess_volume": 5e-8, "excess_enthalpy": 50.0}  # in SI, as 1 %
+    standing_caveat = MISSING_PAIR
+    residuals_give_interval = False
+    pure_inputs: ClassVar = {name: (needed,) for name, needed in PURE_INPUTS.items()}
+    fit_scales: ClassVar = {name: EXCESSES[name].scale for name in (VOLUME, "excess_enthalpy")}  # in SI, as 1 %
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
-        self.record = RedlichKisterParameters.from_json(spec)
-        self.series: dict[str, Spec] = spec["series"]  # as they are stored
+        if len(self.components) == 2:
+            self.pairs = [Pair(self.first, 1 - self.first, RedlichKisterParameters.from_json(spec))]
+        elif spec.get("pairs"):
+            self.pairs = [self._pair(entry) for entry in spec["pairs"]]
+        else:
+            raise InputError("components", f"A {self.id} set describes binary mixtures only.")
+        self.record = self.pairs[0].record
+        self.series: dict[str, Spec] = spec.get("series", {})  # as they are stored
+
+    def _pair(self, entry: Spec) -> Pair:
+        record = RedlichKisterParameters.from_json(entry)
+        places = entry.get("places")
+        known = [list(pair) for pair in combinations(range(len(self.components)), 2)]
+        if VOLUME not in record.series or not any(places in (pair, pair[::-1]) for pair in known):
+            raise InputError("pairs", "Each pair needs the places of two components, and an excess volume.")
+        return Pair(entry["places"][0], entry["places"][1], record)
 
     @classmethod
     def check_size(cls, components: int) -> None:
-        if components != 2:
-            raise InputError("components", f"{cls.id} describes binary mixtures only.")
+        if components < 2:
+            raise InputError("components", f"{cls.id} describes mixtures only.")
 
     @classmethod
     def assemble(cls, components: list[Spec], find: Finder) -> Spec:
-        return cls.in_order(cls.id, components, find)
+        if len(components) == 2:
+            return cls.in_order(cls.id, components, find)
+        pairs = []
+        for places in combinations(range(len(components)), 2):
+            with suppress(MissingParametersError):
+                found = cls.in_order(cls.id, [components[place] for place in places], find)
+                if _has_excess_volume(found):
+                    ordered = [places[found["first"]], places[1 - found["first"]]]
+                    pairs.append({"places": ordered, "series": {VOLUME: found["series"][VOLUME]}})
+        if not pairs:
+            raise MissingParametersError(cls.id, components)
+        return {"model": cls.id, "components": components, "pairs": pairs}
+
+    def rests_on(self, parameters: Spec) -> bool:
+        return len(self.components) == 2 or _has_excess_volume(parameters)
 
     def refusal(self, name: str) -> str:
         held = self.record.series
-        return "" if name in held else f"This {self.id} set holds {', '.join(held)}, not {name}."
+        if len(self.components) > 2 and SERIES_OF[name] != VOLUME:
+            return f"{self.id} gives the {name} of binary mixtures only."
+        if SERIES_OF[name] not in held:
+            return f"This {self.id} set holds {', '.join(held)}, not {name}."
+        if name == VOLUME and (solute := held[VOLUME].solute) is not None:
+            label = self._name(self.pairs[0].place_of(solute))
+            return f"Pure {label} is not known as a liquid here, so there is no excess volume over it."
+        return ""
+
+    def _name(self, place: int) -> str:
+        return self.components[place].get("name", f"compound {place + 1}")
+
+    def _stand_ins(self, name: str) -> list[StandIn | None]:
+        """For each component, what a pair's set holds in place of the catalogue's pure liquid."""
+        found: list[StandIn | None] = [None] * len(self.components)
+        for pair in self.pairs:
+            first, second = pair.record.series[SERIES_OF[name]].stand_ins
+            found[pair.first], found[pair.second] = found[pair.first] or first, found[pair.second] or second
+        return found
+
+    def liquids_needed(self, name: str) -> list[int]:
+        return [place for place, stand_in in enumerate(self._stand_ins(name)) if stand_in is None]
+
+    def _missing_pairs(self) -> list[tuple[int, int]]:
+        held = [{pair.first, pair.second} for pair in self.pairs]
+        return [places for places in combinations(range(len(self.components)), 2) if set(places) not in held]
+
+    def typical_error(self, name: str) -> float | None:
+        key = SERIES_OF[name]
+        if self.refusal(name):
+            return np.nan
+        held = [pair.record.series[key] for pair in self.pairs]
+        # A series with no doubt of its own has at least its scatter.
+        width = max(np.fmax(series.central_half_width(EXCESSES[key]), series.scatter) for series in held)
+        if len(self.components) > 2:
+            width = np.hypot(width, TERNARY_ERROR * max(series.size for series in held))
+        if name not in PURE_INPUTS:
+            return float(width / EXCESSES[key].scale)
+        usual = {VOLUME: self.molar_masses.mean() / USUAL_DENSITY, "surface_tension": USUAL_SURFACE_TENSION}
+        pure = [
+            100 * stand_in.doubt if stand_in else self.liquids[place].typical_error(PURE_INPUTS[name])
+            for place, stand_in in enumerate(self._stand_ins(name))
+        ]
+        neglected = [100 * neglected_excess([self.components[n] for n in pair]) for pair in self._missing_pairs()]
+        share = len(neglected) / (len(neglected) + len(self.pairs))
+        parts = [100 * width / usual.get(key, 1.0), np.mean(pure), np.sqrt(share) * max(neglected, default=0) / 2]
+        return float(np.linalg.norm(parts))
 
     def excess(self, name: str, states: States) -> Uncertain:
-        """Its uncertainty is the covariance of the coefficients, and the scatter, which fades towards the ends."""
+        """The series `name`, summed over the pairs that have one."""
+        x, value, variance = states.mole_fractions, np.zeros(len(states)), np.zeros(len(states))
+        for pair in self.pairs:
+            series = pair.record.series[name]
+            share, fraction = self._within(pair, states)
+            if series.doubt is None and len(self.components) == 2:
+                return self._from_covariance(name, states)
+            value += share**2 * series.at(states.temperature, states.pressure, fraction)
+            width = share * series.half_width(EXCESSES[name], states.temperature, fraction)
+            together = np.sqrt(27 * x[:, pair.first] * x[:, pair.second] * np.abs(1 - share))
+            variance += width**2 + (TERNARY_ERROR * series.size * share * together) ** 2
+        return Uncertain(value, {}, variance / COVERAGE_FACTOR**2)
+
+    def _within(self, pair: Pair, states: States) -> tuple[Floats, Floats]:
+        """The pair's share of the mixture, and the first one's mole fraction within the pair."""
+        first, second = states.mole_fractions[:, pair.first], states.mole_fractions[:, pair.second]
+        if len(self.components) == 2:
+            return np.ones(len(states)), first
+        return first + second, first / np.where(first + second > 0, first + second, 1.0)
+
+    def _from_covariance(self, name: str, states: States) -> Uncertain:
+        """The uncertainty is the covariance of the coefficients, and the scatter, which fades towards the ends."""
         series, x = self.record.series[name], self.first_fraction(states)
-        design = series.form.design(len(series.coefficients), states.temperature, states.pressure, x)
+        design = series.design(states.temperature, states.pressure, x)
         value = design @ series.coefficients.ravel()
         covariance = self.record.covariance_of(name)
         if covariance is None:
@@ -138,45 +227,130 @@ class RedlichKister(PairSet, Model):
         return Uncertain(value, {self.id: design @ principal_axes(covariance)}, scatter_variance)
 
     def outside(self, name: str, states: States) -> tuple[Mask, str]:
-        measured = self.record.series[name].range
-        t, x = measured.temperature, measured.mole_fraction
-        low, high = measured.pressure
-        fraction, p = self.first_fraction(states), states.pressure
-        where = beyond(states.temperature, t) | (p < low - PRESSURE_SPAN) | (p > high + PRESSURE_SPAN)
-        # The margin in x is wide, because the series is exactly zero for both pure liquids.
-        where |= (fraction < x[0] - 0.2) | (fraction > x[1] + 0.2)
-        limits = f"{t[0]:g} to {t[1]:g} K, {low / 1e6:g} to {high / 1e6:g} MPa, x from {x[0]:.2f} to {x[1]:.2f}"
-        return where, f"Outside the measurements of {name} that were fitted ({limits})."
+        """The states beyond the data of the series that `name` rests on, and the reason."""
+        where, limits = np.zeros(len(states), dtype=bool), []
+        for pair in self.pairs:
+            series = pair.record.series[SERIES_OF[name]]
+            # A pure liquid that the set holds itself changes much faster with temperature than the excess does.
+            is_tied = series.doubt is None or (name in PURE_INPUTS and any(series.stand_ins))
+            reach = 0.0 if is_tied else TEMPERATURE_REACH
+            beyond = series.outside(states.temperature, states.pressure, self._within(pair, states)[1], reach)
+            if len(self.components) > 2:
+                beyond &= (states.mole_fractions[:, [pair.first, pair.second]] > 0).all(axis=1) | is_tied
+            if beyond.any():
+                where |= beyond
+                limits.append(f"{series.limits}, with x that of {self._name(pair.first)}")
+        return where, f"Outside the measurements of {name} that were fitted ({'; '.join(limits)})."
 
     def compute(self, states: States, phase: str, result: Result) -> None:
         result.phase_codes[:] = LIQUID
+        states = replace(states, pressure=np.nan_to_num(states.pressure, nan=ATMOSPHERE))
         for name in result.values:
-            found = self.excess(name, states)
-            result.values[name], result.uncertainty[name] = found.value, found.half_width
-            result.flag(*self.outside(name, states))
+            at = replace(states, pressure=np.full(len(states), ATMOSPHERE)) if name == "surface_tension" else states
+            excess = self.excess(SERIES_OF[name], at)
+            outside, reason = self.outside(name, at)
+            if name in PURE_INPUTS:
+                value, width = self._with_pure_liquids(name, at, excess, result)
+            else:
+                value, width = excess.value, excess.half_width
+                width[self._flag_missing_pairs(states, result) > 0] = np.nan
+            result.flag(outside, reason)
+            if self.record.series[SERIES_OF[name]].doubt is not None:
+                width[outside] = np.nan
+            result.values[name], result.uncertainty[name] = value, width
+
+    def _with_pure_liquids(self, name: str, states: States, excess: Uncertain, result: Result) -> tuple[Floats, Floats]:
+        """The property and its half-width."""
+        x, needed = states.mole_fractions, PURE_INPUTS[name]
+        additive, from_pure, pures = excess.value.copy(), np.zeros(len(states)), []
+        for place, stand_in in enumerate(self._stand_ins(name)):
+            if stand_in:
+                pure, relative = stand_in.at(states.temperature, states.pressure), np.full(len(states), stand_in.doubt)
+            else:
+                found = pure_value(self, place, needed, states, result)
+                pure, relative = to_additive(needed, found.value, 1.0), found.relative_width
+            pures.append(pure)
+            additive += np.where(x[:, place] > 0, x[:, place] * pure, 0.0)
+            from_pure += np.where(x[:, place] > 0, x[:, place] * relative * unit_change(name, pure), 0.0)
+        self._fail_beyond_solutions(name, states, result)
+        if name != "surface_tension":
+            result.flag(boils(self.components, states.temperature, states.pressure, x), BOILS)
+        value = from_additive(name, additive, x @ self.molar_masses)
+        result.fail(value <= 0, "The series gives no positive value here.")
+        width = np.hypot(from_pure, excess.half_width)
+        relative = np.hypot(width, self._from_steepness(name, states, pures)) / unit_change(name, additive)
+        return value, value * np.hypot(relative, self._flag_missing_pairs(states, result))
+
+    def _from_steepness(self, name: str, states: States, pures: Sequence[Floats]) -> Floats | float:
+        """What an error in the composition of a binary does to the additive quantity."""
+        if not (error := EXCESSES[SERIES_OF[name]].composition_error):
+            return 0.0
+        pair, series, x = self.pairs[0], self.record.series[SERIES_OF[name]], self.first_fraction(states)
+        t, p, step = states.temperature, states.pressure, 0.01 * x * (1 - x)
+        change = series.at(t, p, x + step) - series.at(t, p, x) + step * (pures[pair.first] - pures[pair.second])
+        return np.where(step > 0, error * np.abs(change) / 0.01, 0.0)
+
+    def _fail_beyond_solutions(self, name: str, states: States, result: Result) -> None:
+        series, pair = self.record.series[SERIES_OF[name]], self.pairs[0]
+        if series.solute is not None:
+            (poor, rich), x = series.range.mole_fraction, self.first_fraction(states)
+            too_strong = x > rich + SOLUTE_REACH if series.solute == 0 else x < poor - SOLUTE_REACH
+            solute = self._name(pair.place_of(series.solute))
+            result.fail(too_strong, f"Far stronger than any measured solution of {solute}, which may not dissolve.")
+
+    def _flag_missing_pairs(self, states: States, result: Result) -> Floats:
+        """Return the relative half-width in density that they add."""
+        variance, names = np.zeros(len(states)), []
+        for first, second in self._missing_pairs():
+            product = 4 * states.mole_fractions[:, first] * states.mole_fractions[:, second]
+            variance += product * neglected_excess([self.components[first], self.components[second]]) ** 2
+            if product.any():
+                names.append(f"{self._name(first)} + {self._name(second)}")
+        result.flag(variance > 0, MISSING_PAIR)
+        remark = f"No excess volume is known for {'; '.join(names)}."
+        if names and remark not in result.remarks:
+            result.remarks.append(remark)
+        return np.sqrt(variance)
 
     def flag_range(self, states: States, result: Result) -> None:
-        """Nothing is flagged here, because each series has its own range, which `compute` applies."""
+        """Each series has its own range, which `compute` applies. This flags only a liquid that is nearly a gas."""
+        if all(series.doubt is not None for series in self.record.series.values()):
+            near = _near_critical(self.components, states.temperature, states.mole_fractions) & (result.codes == OK)
+            result.flag(near, "A component is near its critical point, where the excess changes steeply.")
 
     @classmethod
     def tables(cls, spec: Spec, free: Sequence[str], covariance: Floats) -> list[Table]:
-        errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True))
+        errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True)) if len(free) else {}
         tables = []
         for name, series in RedlichKisterParameters.from_json(spec).series.items():
-            symbol, unit, factor = UNITS[name]
-            rows: list = [("T₀", series.form.temperature, "K", None), ("p₀", series.form.pressure / 1e6, "MPa", None)]
+            excess, form = EXCESSES[name], series.form
+            rows: list = [("T₀", form.temperature, "K", None), ("p₀", form.pressure / 1e6, "MPa", None)]
+            if form.skew:
+                rows.append(("s", form.skew, "", None))
             for k, row in enumerate(series.coefficients.tolist()):
-                for j, term in enumerate(series.form.terms):
-                    scale, error = factor * TERM_UNITS[term][1], errors.get(f"series.{name}.coefficients.{k}.{j}")
+                for j, term in enumerate(form.terms):
+                    per, factor = TERM_UNITS[term]
+                    scale, error = excess.factor * factor, errors.get(f"series.{name}.coefficients.{k}.{j}")
                     rows.append(
-                        (term + "₀₁₂₃₄₅₆"[k], row[j] * scale, unit + TERM_UNITS[term][0], error and error * scale)
+                        (term + "₀₁₂₃₄₅₆"[k], row[j] * scale, (excess.unit + per).strip(), error and error * scale)
                     )
-            tables.append((symbol, rows))
+            tables.append((excess.symbol, rows))
+            for number, stand_in in enumerate(series.stand_ins, 1):
+                if stand_in:
+                    tables.append(_stand_in_table(name, stand_in, number))
         return tables
 
     @classmethod
     def fixable(cls, components: int) -> dict[str, Parameter]:
         return {"order": Parameter("the most powers of x")}
+
+    @classmethod
+    def fit_domain(cls, data: Observations) -> Mask:
+        """Liquids with no dissolved gas."""
+        liquid = ~_near_critical(data.components, data.temperature, data.mole_fractions)
+        if data.property in DENSITIES:
+            liquid &= ~boils(data.components, data.temperature, data.pressure, data.mole_fractions)
+        return liquid
 
     @classmethod
     def fit_start(cls, data: Sequence[Observations], current: Spec | None) -> FitStart:
@@ -188,92 +362,50 @@ class RedlichKister(PairSet, Model):
     ) -> Regression:
         from scipy.linalg import block_diag
 
+        if len(data[0].components) != 2:
+            raise InputError("datasets", f"{cls.id} is fitted to binary mixtures only. Fit each pair.")
         most = int(np.clip(fixed.get("order") or MAX_ORDER, 1, MAX_ORDER))
         series, free, blocks, notes, scatters = {}, [], [], [], []
         deviations: dict[int, Floats] = {}
-        for name in dict.fromkeys(part.property for part in data):
-            places = [index for index, part in enumerate(data) if part.property == name]
-            joined, scale = Observations.join([data[index] for index in places]), cls.fit_scales[name]
-            series[name], covariance, found = _fit_series(joined, most, scale, loss, loss_scale)
-            order, terms = np.shape(series[name]["coefficients"])
+        for name in dict.fromkeys(SERIES_OF[part.property] for part in data):
+            places = [index for index, part in enumerate(data) if SERIES_OF[part.property] == name]
+            with np.errstate(all="ignore"):
+                found = fit_series(name, [data[index] for index in places], most, loss, loss_scale)
+            series[name] = found.entry
+            order, terms = np.shape(found.entry["coefficients"])
             free += [f"series.{name}.coefficients.{k}.{j}" for k in range(order) for j in range(terms)]
-            blocks.append(covariance)
-            scatters.append(series[name]["scatter"] / scale)
-            powers = "power" if order == 1 else "powers"
-            notes.append(f"{name} has {order} {powers} of x, chosen by Schwarz's criterion.")
-            deviations |= zip(places, np.split(found, np.cumsum([len(data[i]) for i in places])[:-1]), strict=True)
+            blocks.append(found.covariance)
+            scatters.append(found.scatter)
+            notes += found.notes
+            deviations |= zip(places, found.deviations, strict=True)
         ranges = [entry["range"] for entry in series.values()]
-        covered = {key: [min(r[key][0] for r in ranges), max(r[key][1] for r in ranges)] for key in ranges[0]}
         components = [{"molar_mass": component["molar_mass"]} for component in data[0].components]
-        spec = {"model": cls.id, "components": components, "series": series, "range": covered}
+        spec = {"model": cls.id, "components": components, "series": series, "range": covering(ranges)}
         return Regression(
             spec, free, block_diag(*blocks), [deviations[n] for n in range(len(data))], max(scatters), notes
         )
 
 
-def _candidate_terms(t: Floats, p: Floats, mixed: Mask) -> list[str]:
-    """The terms that the plan of the measurements can show, in the order in which they are tried."""
-    levels = len(isotherms(t[mixed]))
-    terms = ["a"]
-    if levels > 1:
-        terms.append("b")
-    if np.ptp(p) > PRESSURE_SPAN:
-        terms.append("d")
-    if levels > 3:
-        terms.append("c")
-    return terms
+def covering(ranges: Sequence[Spec]) -> Spec:
+    """The range of a set, from those of its series."""
+    return {key: [min(each[key][0] for each in ranges), max(each[key][1] for each in ranges)] for key in ranges[0]}
 
 
-def _choose_form(data: Observations, mixed: Mask, most: int, scale: float) -> tuple[Form, int]:
-    """The terms and the number of powers of x that are best by Schwarz's criterion."""
-    t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
-    points = int(mixed.sum())
-    compositions = len(np.unique(x[mixed].round(2)))
-    centre = round(float(t.min() + t.max()) / 2, 2)
-    wanted = _candidate_terms(t, p, mixed)
-    best, best_score = None, np.inf
-    for count in range(1, len(wanted) + 1):
-        form = Form(centre, float(p.min()), wanted[:count])
-        highest = min(most, max(points // (2 * count), 1), compositions)
-        for order in range(1, highest + 1):
-            design = form.design(order, t, p, x) * np.sqrt(data.weight)[:, None]
-            sizes = np.linalg.norm(design, axis=0)
-            if not sizes.all() or np.linalg.cond(design / sizes) > 1e6 or order * count >= points:
-                continue
-            residual = np.linalg.lstsq(design / sizes, data.value / scale * np.sqrt(data.weight))[1].sum()
-            score = points * np.log(max(residual, 1e-20)) + order * count * np.log(points)
-            if score < best_score:
-                best, best_score = (form, order), score
-    if best is None:
-        raise InputError("datasets", f"These values of {data.property} determine no Redlich-Kister coefficient.")
-    return best
+def _has_excess_volume(parameters: Spec) -> bool:
+    entry = parameters["series"].get(VOLUME)
+    return bool(entry) and all(each["measured"] for each in entry.get("stand_ins", ()) if each)
 
 
-def _fit_series(
-    data: Observations, most: int, scale: float, loss: str, loss_scale: float
-) -> tuple[Spec, Floats, Floats]:
-    """The series as it is stored, the covariance of its coefficients, and the deviations."""
-    t, p, x = data.temperature, data.pressure, data.mole_fractions[:, 0]
-    mixed = (x > 0) & (x < 1)
-    if mixed.sum() < 2:
-        raise InputError(
-            "datasets", f"A Redlich-Kister fit needs two or more values of {data.property} in the mixture."
-        )
-    form, order = _choose_form(data, mixed, most, scale)
-    design = form.design(order, t, p, x)
-    units = scale / np.abs(design).max(axis=0)
-    jacobian = design * units / scale
-    start = np.linalg.lstsq(jacobian, data.value / scale)[0]
-    values, covariance, found = reweighted_fit(
-        lambda values: (jacobian @ values - data.value / scale, jacobian), start, data.weight, loss, loss_scale
-    )
-    limits = {"temperature": t, "pressure": p, "mole_fraction": x[mixed]}
-    series = {
-        "temperature": form.temperature,
-        "pressure": form.pressure,
-        "terms": list(form.terms),
-        "coefficients": (values * units).reshape(order, -1).tolist(),
-        "scatter": scatter_of(found, data.weight) * scale,
-        "range": {name: [float(column.min()), float(column.max())] for name, column in limits.items()},
-    }
-    return series, covariance * np.outer(units, units), found * scale
+def _near_critical(components: Sequence[Spec], temperature: Floats, mole_fractions: Floats) -> Mask:
+    limits = np.array([NEAR_CRITICAL * (component.get("critical_temperature") or np.inf) for component in components])
+    return ((temperature[:, None] > limits) & (mole_fractions > 0)).any(axis=1)
+
+
+def _stand_in_table(name: str, stand_in: StandIn, number: int) -> Table:
+    excess, form = EXCESSES[name], stand_in.form
+    rows: list = [("T₀", form.temperature, "K", None), ("p₀", form.pressure / 1e6, "MPa", None)]
+    for term, value in zip(form.terms, stand_in.coefficients.tolist(), strict=True):
+        per, factor = TERM_UNITS[term]
+        rows.append((term, value * excess.factor * factor, (excess.unit + per).strip(), None))
+    kind = "pure" if stand_in.measured else "apparent"
+    return f"{excess.symbol.replace('ᴱ', '')} of compound {number}, {kind}", rows

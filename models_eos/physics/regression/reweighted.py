@@ -25,7 +25,12 @@ class _Trial(NamedTuple):
 
 
 def reweighted_fit(
-    deviations: Callable[[Floats], tuple[Floats, Floats]], start: Floats, weight: Floats, loss: str, loss_scale: float
+    deviations: Callable[[Floats], tuple[Floats, Floats]],
+    start: Floats,
+    weight: Floats,
+    loss: str,
+    loss_scale: float,
+    tolerance: float = TOLERANCE,
 ) -> tuple[Floats, Floats, Floats]:
     """The constants, their covariance and the deviations, by Gauss-Newton steps with the weights of the loss.
 
@@ -55,7 +60,7 @@ def reweighted_fit(
             if trial.cost < last.cost:
                 best = trial
                 break
-        if best is last or last.cost - best.cost < TOLERANCE * last.cost:
+        if best is last or last.cost - best.cost < tolerance * last.cost:
             break
     spare = np.isfinite(best.deviations).sum() - len(best.values)
     if spare < 1:

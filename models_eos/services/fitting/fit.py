@@ -23,6 +23,7 @@ from models_eos.services.measurements.quality import quality_weights
 from models_eos.services.prediction.selection import Selector
 from models_eos.services.prediction.systems import describe_component, resolve_components
 
+from .pure_ends import PureEnds, at_bubble_pressure
 from .records import FitRecord, SetRecord, check_public
 
 WEIGHTINGS = ("equal", "balanced", "uncertainty")
@@ -199,10 +200,16 @@ def _system(model: type[Model], datasets: Sequence[Dataset]) -> list[Compound]:
 
 
 def observations(
-    model: type[Model], datasets: Sequence[Dataset], options: FitOptions, order: Sequence[Compound] = ()
+    model: type[Model],
+    datasets: Sequence[Dataset],
+    options: FitOptions,
+    order: Sequence[Compound] = (),
+    pure_ends: PureEnds | None = None,
 ) -> tuple[list[Observations], list[Dataset], int]:
     """The weighted points that a fit takes, the datasets that they come from, and how many were left out."""
     points = load_points(datasets)
+    if model.pure_inputs:
+        points = {dataset.pk: at_bubble_pressure(dataset, points[dataset.pk]) for dataset in datasets}
     usable = model.fit_properties({dataset.property for dataset in datasets}, datasets[0].component_count)
     trust = quality_weights(datasets, points, capped=options.weighting == "equal") if options.screened else {}
     measured: set[float] = set()
@@ -238,6 +245,8 @@ def observations(
             raise InputError("mole_fraction", f"No usable point has this mole fraction. The data have {available}.")
         raise InputError("datasets", f"No point lies within the limits and the domain of {model.id}.")
 
+    if model.pure_inputs:
+        chosen = (pure_ends or PureEnds()).add(chosen, points, order or datasets[0].compounds)
     per_source: Counter[int] = Counter()
     for dataset, data in chosen:
         per_source[dataset.source_id] += len(data)

@@ -110,7 +110,7 @@ class Selector:
         instance = model(spec)
         if model.pure_inputs:
             instance.liquids = [self.pure_liquid(compound) for compound in compounds]
-        return PreparedModel.of(instance, used)
+        return PreparedModel.of(instance, [stored for stored in used if instance.rests_on(stored.parameters)])
 
     def pure_liquid(self, compound: Compound) -> PureLiquid:
         """From its pinned sets if they give a property, and otherwise from the defaults."""

@@ -79,6 +79,9 @@ class Mgma(PairSet, CaloricLiquid):
             return spec | {"enthalpy_base": PcSaft.assemble(components, find)}
         return spec
 
+    def rests_on(self, parameters: Spec) -> bool:
+        return parameters["model"] != RedlichKister.id or "excess_enthalpy" in parameters["series"]
+
     @classmethod
     def warm(cls) -> None:
         from .root import liquid_roots
