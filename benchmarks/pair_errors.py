@@ -187,8 +187,8 @@ def rules(corpus: Path) -> None:
             if len(own := ratios[kind]) >= LEAST_PAIRS:
                 inside = [(each <= quantile(own[:n] + own[n + 1 :], 0.95)).mean() for n, each in enumerate(own)]
                 print(
-                    f"    {len(own)} pairs give the constant {quantile(own, 0.95):.3f} (in use: {rule.errors.get(kind)});"
-                    f" {100 * np.mean(inside):.1f} % inside for pairs left out"
+                    f"    {len(own)} pairs give the constant {quantile(own, 0.95):.3f}"
+                    f" (in use: {rule.errors.get(kind)}); {100 * np.mean(inside):.1f} % inside for pairs left out"
                 )
             elif own:
                 print(f"    only {len(own)} pairs, which need {[round(float(np.quantile(e, 0.95)), 3) for e in own]}")

@@ -8,14 +8,18 @@ from compounds.models import Compound
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE
 from compounds.units import display_unit
 from models_eos.physics import Model, Result
+from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.result import OK
 from models_eos.physics.core.types import Floats
 from models_eos.services.measurements.mixture_data import Values
-from models_eos.services.prediction.excess import GRID, ExcessCurves
+from models_eos.services.prediction.excess import ExcessCurves
 
 from .figure import CATEGORIES, RED, Figure, Trace, axis_title, curve, figure, line, markers, ramp, text
 
 COLORS = {"mgma": CATEGORIES[0], "pcsaft": CATEGORIES[1], "mlir-gc": CATEGORIES[2], "redlich-kister": CATEGORIES[3]}
+COLORS |= {"ideal-mixing": CATEGORIES[4], "mixing-rule": CATEGORIES[4]}
+# Finer towards the ends, where a surface tension can be steep.
+FINE_GRID = np.sin(np.linspace(0, np.pi / 2, 61)) ** 2
 INK = CATEGORIES[7]
 State = tuple[float, float, float]  # T, p and the mole fraction of the first compound
 
@@ -69,28 +73,31 @@ def density_chart(models: Mapping[str, Model], data: Values, state: State, along
     scale = 1e-6 if along == 1 else 1.0
     traces = []
     for key, model in models.items():
-        if "mass_density" in model.properties:
-            result = model.evaluate(["mass_density"], np.maximum(t, 1), p, np.column_stack([x, 1 - x]), "liquid")
-            traces += model_traces(scale * grid, result, "mass_density", model.title, COLORS[key], banded=False)
+        result = model.evaluate(["mass_density"], np.maximum(t, 1), p, np.column_stack([x, 1 - x]), "liquid")
+        traces += model_traces(scale * grid, result, "mass_density", model.title, COLORS[key], banded=False)
     if rows.any():
         traces.append(markers(scale * column[rows], data.value[rows], "measured", INK, symbol="circle-open"))
     title = (axis_title(TEMPERATURE), axis_title(PRESSURE), fraction_title(first))[along]
     return _figure(traces, title, axis_title(PROPERTIES["mass_density"]))
 
 
-def excess_chart(
+def composition_chart(
     models: Mapping[str, Model], name: str, state: State, first: Compound, measured: Mapping[str, tuple[Floats, Floats]]
 ) -> Figure | None:
-    """One property against x from each model that gives it, beside measurements in SI."""
+    """One property against x from each of these models, beside measurements in SI."""
     traces, unit = [], display_unit(PROPERTIES[name])
     for key, model in models.items():
-        if name in model.properties and not model.refusal(name):
-            result = model.evaluate([name], state[0], state[1], np.column_stack([GRID, 1 - GRID]), "liquid")
-            traces += model_traces(GRID, result, name, model.title, COLORS[key])
-    for (label, (x, values)), symbol in zip(measured.items(), ("circle-open", "square"), strict=False):
+        result = model.evaluate([name], state[0], state[1], np.column_stack([FINE_GRID, 1 - FINE_GRID]), "liquid")
+        # Beside a fit to the pair itself, a rule's wide band would only flatten the chart.
+        banded = model.evidence != Evidence.MIXING_RULE or len(models) == 1
+        traces += model_traces(FINE_GRID, result, name, model.title, COLORS[key], banded=banded)
+    for label, (x, values) in measured.items():
+        symbol = "square" if label == "measured" and len(measured) > 1 else "circle-open"
         if len(x):
             traces.append(markers(x, unit.from_si(values), label, INK, symbol=symbol))
-    return _figure(traces, fraction_title(first), axis_title(PROPERTIES[name]), zero=True) if traces else None
+    if not traces:
+        return None
+    return _figure(traces, fraction_title(first), axis_title(PROPERTIES[name]), zero=PROPERTIES[name].crosses_zero)
 
 
 def isotherm_chart(curves: ExcessCurves, name: str, measured: Sequence[tuple[Floats, Floats]] = ()) -> Figure:

@@ -1,4 +1,4 @@
-"""The page of a binary mixture: its data, and three models side by side."""
+"""The page of a binary mixture: its data, and the models side by side."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,52 +10,66 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from compounds.models import Compound
-from compounds.properties import TEMPERATURE
+from compounds.properties import PROPERTIES, TEMPERATURE
 from compounds.views.lists import paginate
 from models_eos.charts import mixtures as charts
 from models_eos.charts.figure import axis_title
-from models_eos.models import DefaultSet, ParameterSet
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.core.states import EXCESS, States
 from models_eos.physics.core.types import Floats
 from models_eos.physics.liquids.mgma import Mgma
 from models_eos.physics.liquids.mgma.excess import PRESSURE_INTEGRAL, PUBLISHED
 from models_eos.physics.liquids.mgma.gaps import compositions
+from models_eos.physics.liquids.mixing_rules import MixingRule
+from models_eos.physics.liquids.redlich_kister import RedlichKister
 from models_eos.physics.regression.densities import isotherms
 from models_eos.physics.regression.statistics import Statistics, deviation
 from models_eos.services.measurements.mixture_data import SAME_TEMPERATURE, MixtureData, Values
+from models_eos.services.prediction.auto import ideal_mixing
 from models_eos.services.prediction.excess import curves_of
+from models_eos.services.prediction.pairs import fitted_pairs, fitted_systems
 from models_eos.services.prediction.prepared import PreparedModel
 from models_eos.services.prediction.selection import Selector
 from models_eos.services.prediction.systems import resolve_components
 
 from .calculator_form import compound_field
 
-SIDE_BY_SIDE = ("mgma", "pcsaft", "mlir-gc")
+SIDE_BY_SIDE = (RedlichKister.id, "mgma", "pcsaft", "mlir-gc")
+FROM_PURE_LIQUIDS = ("surface_tension", "viscosity", "thermal_conductivity", "isobaric_heat_capacity")
+PAIRS_ON_A_PAGE = 40
 MAX_ROWS = 14
 ROUTES = {"": "Best available", PRESSURE_INTEGRAL: "Pressure integral", PUBLISHED: "Published"}
 
 
 class MixtureForm(forms.Form):
     compound = compound_field("Compound 1", required=True)
-    compound2 = compound_field("Compound 2", required=True)
+    compound2 = compound_field("Compound 2")
     temperature = forms.FloatField(required=False, min_value=1, max_value=5000, label="T / K")
     pressure = forms.FloatField(required=False, min_value=0, max_value=1e4, label="p / MPa")
     x = forms.FloatField(required=False, min_value=0, max_value=1, label="x of compound 1")
     route = forms.ChoiceField(required=False, choices=ROUTES, label="Route to Hᴱ")
 
     def compounds(self) -> list[Compound]:
-        """Empty, with the reason on the form, unless it names two compounds."""
+        """One or two. Empty, with the reason on the form, if a field is wrong."""
         if not self.is_valid():
             return []
         found: list[Compound] = []
         for name in ("compound", "compound2"):
+            if not self.cleaned_data[name]:
+                continue
             try:
                 found = resolve_components([*found, self.cleaned_data[name]])
             except InputError as error:
                 self.add_error(name, error.message)
                 return []
         return found
+
+    def state_for(self, values: Values, otherwise: charts.State) -> charts.State:
+        """For a property that may have been measured at another state than the density, unless one was asked for."""
+        is_asked = self.cleaned_data["temperature"] is not None or self.cleaned_data["pressure"] is not None
+        if is_asked or not len(values.x) or values.at(*otherwise[:2]).sum() > 2:
+            return otherwise
+        return values.typical_state()
 
     def state(self, typical: charts.State) -> charts.State:
         """What was asked for. A field left empty takes the data's value, and shows it as a placeholder."""
@@ -67,39 +81,55 @@ class MixtureForm(forms.Form):
 
 
 def mixture_page(request: HttpRequest) -> HttpResponse:
-    form = MixtureForm(request.GET if "compound" in request.GET else None)
+    form = MixtureForm(request.GET if request.GET.get("compound") or request.GET.get("compound2") else None)
     context: dict[str, Any] = {"form": form}
-    if compounds := form.compounds():
+    compounds = form.compounds()
+    if len(compounds) == 2:
         data = MixtureData(compounds)
         bound, context["absent"] = _bind(compounds)
-        measured = next((v for v in (data.densities, *map(data.values, EXCESS)) if len(v.x)), data.densities)
-        state = form.state(measured.typical_state())
-        context |= _sections(data, bound, state, form.cleaned_data["route"])
+        every = (data.densities, *map(data.values, (*EXCESS, *FROM_PURE_LIQUIDS)))
+        state = form.state(next((values for values in every if len(values.x)), data.densities).typical_state())
+        context |= _sections(data, bound, state, form)
         context["page"] = paginate(request, data.datasets, 10)
-    if not compounds or not context["page"].paginator.count:
-        context["systems"] = _fitted_systems()
+    if len(compounds) < 2 or not context["page"].paginator.count:
+        first = compounds[0] if compounds else None
+        systems = paginate(request, fitted_systems(first), PAIRS_ON_A_PAGE)
+        context |= {"systems": systems, "pairs": fitted_pairs(list(systems), first), "partner_of": first}
     return render(request, "models_eos/mixture.html", context, status=400 if form.errors else 200)
 
 
-def _fitted_systems() -> list[list[Compound]]:
-    defaults = DefaultSet.objects.filter(model=Mgma.id, system__contains="+").values("parameter_set")
-    sets = ParameterSet.objects.filter(pk__in=defaults).only("name").prefetch_related("components__compound")
-    return [found.compounds for found in sets.order_by("name")]
-
-
 def _bind(compounds: list[Compound]) -> tuple[dict[str, PreparedModel], list[str]]:
+    """The models by id, and why the others are absent. Ideal mixing stands in for a pair with no excess volume."""
     selector, bound, absent = Selector([compounds]), {}, []
-    for name in (*SIDE_BY_SIDE, "redlich-kister"):
+    for name in (*SIDE_BY_SIDE, MixingRule.id):
         try:
             bound[name] = selector.bind(MODELS[name], compounds)
         except InputError as error:
-            if name in SIDE_BY_SIDE:
-                absent.append(error.message)
+            absent.append(error.message)
+    if RedlichKister.id not in bound or bound[RedlichKister.id].model.refusal("mass_density"):
+        bound |= {prepared.model.id: prepared for prepared in ideal_mixing(selector, compounds)}
     return bound, absent
 
 
-def _sections(data: MixtureData, bound: dict[str, PreparedModel], state: charts.State, route: str) -> dict[str, Any]:
-    first, (t, p, x) = data.compounds[0], state
+def _giving(models: dict[str, Model], name: str) -> dict[str, Model]:
+    able = {}
+    for key, model in models.items():
+        with suppress(InputError):
+            model.check_request([name], "liquid")
+            model.check_properties([name])
+            able[key] = model
+    return able
+
+
+def _caption(name: str, state: charts.State) -> str:
+    caption = f"{PROPERTIES[name].label} at {state[0]:g} K"
+    return caption if PROPERTIES[name].ignores_pressure else f"{caption} and {state[1] / 1e6:.3g} MPa"
+
+
+def _sections(
+    data: MixtureData, bound: dict[str, PreparedModel], state: charts.State, form: MixtureForm
+) -> dict[str, Any]:
+    first, (t, p, x), route = data.compounds[0], state, form.cleaned_data["route"]
     models = {name: found.model for name, found in bound.items()}
     context: dict[str, Any] = {"compounds": data.compounds, "temperature": t, "pressure": p, "x": x}
     context["sets_by_model"] = [
@@ -119,18 +149,22 @@ def _sections(data: MixtureData, bound: dict[str, PreparedModel], state: charts.
             context["crossing_chart"] = charts.isotherm_chart(curves, "excess_enthalpy")
             if all(map(models["mgma"].own_range, (0, 1))):  # type: ignore[attr-defined]
                 context["partial_chart"] = charts.partial_volume_chart(curves, t)
-    if bound or len(data.densities.x):
-        context["density_charts"] = [charts.density_chart(models, data.densities, state, n, first) for n in (1, 0, 2)]
+    dense = _giving(models, "mass_density")
+    if dense or len(data.densities.x):
+        context["density_charts"] = [charts.density_chart(dense, data.densities, state, n, first) for n in (1, 0, 2)]
     context["derived"] = derived = data.excess_volumes(t, p)
-    drawn = []
-    for name in EXCESS:
-        direct = data.values(name)
-        rows = direct.at(t, p)
-        from_densities = (derived.x, derived.volume) if name == "excess_volume" else (np.empty(0), np.empty(0))
-        points = {"from measured densities": from_densities, "measured": (direct.x[rows], direct.value[rows])}
-        drawn.append(charts.excess_chart(models, name, state, first, points))
-    context["excess_charts"] = [chart for chart in drawn if chart]
-    return context | _deviations({n: models[n] for n in SIDE_BY_SIDE if n in models}, data.densities, first)
+    from_densities = {"excess_volume": {"from measured densities": (derived.x, derived.volume)}}
+    of_liquids = {key: model for key, model in models.items() if model.pure_inputs}
+    for section, names, shown in (("excess_charts", EXCESS, models), ("other_charts", FROM_PURE_LIQUIDS, of_liquids)):
+        context[section] = []
+        for name in names:
+            direct = data.values(name)
+            own = state if name == "excess_volume" and len(derived.x) else form.state_for(direct, state)
+            rows = direct.at(own[0], None if PROPERTIES[name].ignores_pressure else own[1])
+            points = from_densities.get(name, {}) | {"measured": (direct.x[rows], direct.value[rows])}
+            if chart := charts.composition_chart(_giving(shown, name), name, own, first, points):
+                context[section].append((_caption(name, own), chart))
+    return context | _deviations(dense, data.densities, first)
 
 
 def _deviations(models: dict[str, Model], data: Values, first: Compound) -> dict[str, Any]:

@@ -154,7 +154,9 @@ def test_a_fit_leaves_out_sound_speeds_that_come_without_heat_capacities(hexylam
 @pytest.mark.parametrize(
     ("query", "status", "text"),
     [
-        ("", 200, "mixtures with measured densities"),
+        ("", 200, "measured mixtures"),
+        ("compound=methylcyclohexane", 200, "methylcyclohexane + ethanol"),
+        ("compound=[He]", 200, "No mixture of helium"),
         ("compound=ethanol&compound2=methylcyclohexane", 200, "partial molar volumes"),
         ("compound=cyclohexane&compound2=hexadecane&route=published", 200, "<th>MLIR-GC</th>"),
         ("compound=isobutane&compound2=CO2&temperature=4000&pressure=0&x=1", 200, "Deviations from"),

@@ -10,6 +10,7 @@ from scipy.interpolate import PchipInterpolator
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset, Source
 from models_eos.physics.core.types import Floats, Mask
+from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.liquids.mgma.gaps import compositions
 from models_eos.physics.regression.densities import isotherms
 
@@ -38,9 +39,10 @@ class Values:
         for dataset in datasets:
             part = points[dataset.pk]
             x = part.mole_fractions[:, dataset.compounds.index(first)] if first in dataset.compounds else 0 * part.value
-            columns.append(
-                np.array([part.temperature, part.pressure, x, part.value, np.full(len(x), dataset.source_id)])
-            )
+            pressure = part.pressure
+            if dataset.phase == Dataset.Phase.SATURATION or not dataset.quantity.needs_pressure:
+                pressure = np.nan_to_num(pressure, nan=ATMOSPHERE)
+            columns.append(np.array([part.temperature, pressure, x, part.value, np.full(len(x), dataset.source_id)]))
         joined = np.concatenate(columns, axis=1)
         return cls(*joined[:, np.isfinite(joined).all(axis=0)])
 
