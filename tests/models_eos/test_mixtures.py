@@ -113,14 +113,17 @@ def test_measured_enthalpies_become_the_base_of_the_pressure_integral():
     Point.objects.add(
         dataset, [Point(temperature=298.15, pressure=1e5, mole_fractions=[a, 1 - a], value=v) for a, v in rows]
     )
-    stored = fit("redlich-kister", [dataset])
+    stored = fit("redlich-kister", [dataset], as_default=True)
     assert np.ravel(stored.parameters["series"]["excess_enthalpy"]["coefficients"])[:2] == pytest.approx(
         [2400, 600], abs=15
     )
     found = predict(PAIR, ["excess_enthalpy"], 298.15, [1e5, 4e7], [0.25, 0.75], model="mgma")
     assert found.values["excess_enthalpy"][0] == pytest.approx(0.1875 * 2700, abs=2)
     assert found.result.status.tolist() == ["ok", "ok"]
-    assert 0 < found.uncertainty["excess_enthalpy"][0] < found.uncertainty["excess_enthalpy"][1] < 20
+    at_low, at_high = found.uncertainty["excess_enthalpy"]
+    measured = predict(PAIR, ["excess_enthalpy"], 298.15, 1e5, [0.25, 0.75], parameter_sets=[stored.key])
+    assert at_low == pytest.approx(measured.uncertainty["excess_enthalpy"], rel=1e-3)
+    assert 0 < at_high**2 - at_low**2 < 20**2
 
 
 def test_the_excess_route_gives_both_enthalpies(api):
@@ -187,3 +190,20 @@ def test_the_pages_of_sets_show_the_published_constants(client):
             system__contains="+"
         )[0]
         assert text in client.get(found.get_absolute_url()).content.decode()
+
+
+@pytest.mark.parametrize(("name", "size"), [("mass_density", 0.02), ("surface_tension", 1.0)])
+def test_a_user_fits_redlich_kister_to_densities_or_surface_tensions(staff_api, name, size):
+    found = select_datasets("redlich-kister", components=["ethanol", "heptane"], property=name, for_fit=True)
+    dataset = max((each for each in found if each.point_count > 8), key=lambda each: -each.point_count)
+    answer = staff_api.post("/api/v1/fits/", {"model": "redlich-kister", "datasets": [dataset.pk]}).json()
+    assert answer["statistics"][name]["aad"] < size
+    assert answer["free_parameters"]
+    compared = compare("redlich-kister", [dataset], [answer["parameter_set_key"]])
+    assert compared.overall.aad < 10 * size
+
+
+def test_enthalpies_on_the_saturation_line_are_fitted_without_a_pressure():
+    dataset = Dataset.objects.with_details().filter(property="excess_enthalpy", phase="saturation").first()
+    stored = fit("redlich-kister", [dataset])
+    assert (stored.fit.statistics["excess_enthalpy"]["n"], stored.fit.excluded) == (dataset.point_count, 0)

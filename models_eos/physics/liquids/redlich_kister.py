@@ -31,13 +31,14 @@ from .redlich_kister_series import (
     PURE_INPUTS,
     SERIES_OF,
     TEMPERATURE_REACH,
-    TERM_UNITS,
     Series,
     StandIn,
+    fading,
     from_additive,
     to_additive,
     unit_change,
 )
+from .redlich_kister_tables import tables_of
 
 VOLUME = "excess_volume"
 NEAR_CRITICAL = 0.9  # of a component's critical temperature: above it the excess is too steep in T and p for a series
@@ -178,8 +179,7 @@ class RedlichKister(PairSet, Model):
         if self.refusal(name):
             return np.nan
         held = [pair.record.series[key] for pair in self.pairs]
-        # A series with no doubt of its own has at least its scatter.
-        width = max(np.fmax(series.central_half_width(EXCESSES[key]), series.scatter) for series in held)
+        width = max(np.hypot(each.between_laboratories(EXCESSES[key]), each.doubt or each.scatter) for each in held)
         if len(self.components) > 2:
             width = np.hypot(width, TERNARY_ERROR * max(series.size for series in held))
         if name not in PURE_INPUTS:
@@ -197,16 +197,18 @@ class RedlichKister(PairSet, Model):
     def excess(self, name: str, states: States) -> Uncertain:
         """The series `name`, summed over the pairs that have one."""
         x, value, variance = states.mole_fractions, np.zeros(len(states)), np.zeros(len(states))
+        shared = []
         for pair in self.pairs:
             series = pair.record.series[name]
             share, fraction = self._within(pair, states)
             if series.doubt is None and len(self.components) == 2:
                 return self._from_covariance(name, states)
             value += share**2 * series.at(states.temperature, states.pressure, fraction)
-            width = share * series.half_width(EXCESSES[name], states.temperature, fraction)
+            shared.append(share * fading(fraction) * series.between_laboratories(EXCESSES[name]))
+            width = share * fading(fraction) * series.own_half_width(EXCESSES[name], states.temperature)
             together = np.sqrt(27 * x[:, pair.first] * x[:, pair.second] * np.abs(1 - share))
             variance += width**2 + (TERNARY_ERROR * series.size * share * together) ** 2
-        return Uncertain(value, {}, variance / COVERAGE_FACTOR**2)
+        return Uncertain(value, {self.id: np.column_stack(shared) / COVERAGE_FACTOR}, variance / COVERAGE_FACTOR**2)
 
     def _within(self, pair: Pair, states: States) -> tuple[Floats, Floats]:
         """The pair's share of the mixture, and the first one's mole fraction within the pair."""
@@ -321,24 +323,8 @@ class RedlichKister(PairSet, Model):
     @classmethod
     def tables(cls, spec: Spec, free: Sequence[str], covariance: Floats) -> list[Table]:
         errors = dict(zip(free, np.sqrt(np.diag(covariance)).tolist(), strict=True)) if len(free) else {}
-        tables = []
-        for name, series in RedlichKisterParameters.from_json(spec).series.items():
-            excess, form = EXCESSES[name], series.form
-            rows: list = [("T₀", form.temperature, "K", None), ("p₀", form.pressure / 1e6, "MPa", None)]
-            if form.skew:
-                rows.append(("s", form.skew, "", None))
-            for k, row in enumerate(series.coefficients.tolist()):
-                for j, term in enumerate(form.terms):
-                    per, factor = TERM_UNITS[term]
-                    scale, error = excess.factor * factor, errors.get(f"series.{name}.coefficients.{k}.{j}")
-                    rows.append(
-                        (term + "₀₁₂₃₄₅₆"[k], row[j] * scale, (excess.unit + per).strip(), error and error * scale)
-                    )
-            tables.append((excess.symbol, rows))
-            for number, stand_in in enumerate(series.stand_ins, 1):
-                if stand_in:
-                    tables.append(_stand_in_table(name, stand_in, number))
-        return tables
+        held = RedlichKisterParameters.from_json(spec).series
+        return [table for name, series in held.items() for table in tables_of(name, series, errors)]
 
     @classmethod
     def fixable(cls, components: int) -> dict[str, Parameter]:
@@ -399,13 +385,3 @@ def _has_excess_volume(parameters: Spec) -> bool:
 def _near_critical(components: Sequence[Spec], temperature: Floats, mole_fractions: Floats) -> Mask:
     limits = np.array([NEAR_CRITICAL * (component.get("critical_temperature") or np.inf) for component in components])
     return ((temperature[:, None] > limits) & (mole_fractions > 0)).any(axis=1)
-
-
-def _stand_in_table(name: str, stand_in: StandIn, number: int) -> Table:
-    excess, form = EXCESSES[name], stand_in.form
-    rows: list = [("T₀", form.temperature, "K", None), ("p₀", form.pressure / 1e6, "MPa", None)]
-    for term, value in zip(form.terms, stand_in.coefficients.tolist(), strict=True):
-        per, factor = TERM_UNITS[term]
-        rows.append((term, value * excess.factor * factor, (excess.unit + per).strip(), None))
-    kind = "pure" if stand_in.measured else "apparent"
-    return f"{excess.symbol.replace('ᴱ', '')} of compound {number}, {kind}", rows

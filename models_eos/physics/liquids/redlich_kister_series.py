@@ -184,16 +184,15 @@ class Series:
     def at(self, t: Floats, p: Floats, x: Floats) -> Floats:
         return self.design(t, p, x) @ self.coefficients.ravel()
 
-    def central_half_width(self, excess: Excess) -> float:
-        """At x = 0.5, within the temperatures of the data. NaN for a series with no `doubt`."""
-        if self.doubt is None:
-            return np.nan
-        return float(np.sqrt(self.doubt**2 + excess.least_error**2 + (excess.relative_error * self.size) ** 2))
+    def between_laboratories(self, excess: Excess) -> float:
+        """The half-width at x = 0.5 that the fit cannot show. It is one error, shared by all temperatures."""
+        return float(np.hypot(excess.least_error, excess.relative_error * self.size))
 
-    def half_width(self, excess: Excess, t: Floats, x: Floats) -> Floats:
+    def own_half_width(self, excess: Excess, t: Floats) -> Floats:
+        """The rest of the half-width at x = 0.5. A series with no `doubt` has at least its scatter."""
         cold, hot = self.range.temperature
         drift = excess.drift * np.abs(t - np.clip(t, cold, hot)) * max(self.size, excess.least_error)
-        return fading(x) * np.hypot(self.central_half_width(excess), drift)
+        return np.hypot(self.scatter if self.doubt is None else self.doubt, drift)
 
     def outside(self, t: Floats, p: Floats, x: Floats, reach: float) -> Mask:
         (cold, hot), (low, high), (poor, rich) = self.range

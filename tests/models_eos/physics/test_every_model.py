@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 
 from compounds.identity.resolve import resolve
 from models_eos.physics import MODELS, InputError, load
-from models_eos.physics.core.states import EXCESS, WITHOUT_PRESSURE
+from models_eos.physics.core.states import WITHOUT_PRESSURE
 from models_eos.services.prediction.selection import Selector
 
 LIQUIDS = [["1-hexylamine"], ["ethanol"], ["[C4mim][BF4]"]]
 LIQUID_PAIRS = [["ethanol", "methylcyclohexane"], ["1-hexanol", "heptane"], ["ethanol", "hexane"]]
 GASES, GAS_PAIRS = [["carbon monoxide"]], [["hydrogen", "carbon monoxide"]]
-DENSE = [name for name, model in MODELS.items() if "molar_density" in model.properties]
-PURE = [name for name, model in MODELS.items() if not set(model.properties) <= set(EXCESS)]
+PURE = [name for name, model in MODELS.items() if not model.pure_inputs]
+DENSE = [name for name in PURE if "molar_density" in MODELS[name].properties]
 
 every_model = pytest.mark.parametrize("model_id", MODELS)
 dense_models = pytest.mark.parametrize("model_id", DENSE)
@@ -44,7 +44,7 @@ def samples(bind):
     """For each model: an instance, and a composition."""
     found = {}
     for name, model in MODELS.items():
-        dilute = "viscosity" in model.properties and name not in DENSE
+        dilute = "viscosity" in model.properties and name in PURE and name not in DENSE
         instance = bind(name, GASES if dilute else LIQUIDS if name in PURE else LIQUID_PAIRS)
         assert instance, f"{name} describes none of the sample systems."
         found[name] = instance, [0.4, 0.6] if len(instance.components) > 1 else None
@@ -207,6 +207,8 @@ def test_every_model_runs_without_django(samples, tmp_path):
     lines = ["import sys", "from models_eos.physics import load"]
     for model, x in samples.values():
         assert type(load(model.spec)) is type(model)
+        if given_by(model)[0] in model.pure_inputs:
+            continue  # it takes the pure liquids from the catalogue
         lines.append(f"assert load({model.spec!r}).evaluate({given_by(model)[:1]}, 300, 1e5, {x}).status != 'failed'")
     lines.append("sys.exit('django' in sys.modules or 'compounds' in sys.modules)")
     assert subprocess.run([sys.executable, "-"], input="\n".join(lines), text=True, check=False).returncode == 0

@@ -106,7 +106,7 @@ def test_a_surface_tension_like_that_of_water_with_an_alcohol_is_followed():
     def szyszkowski(x):
         return 0.072 - 0.05 * np.log1p(150 * x) / np.log(151)
 
-    x, ends = np.geomspace(0.002, 0.9, 16), PURE["surface_tension"][:2]
+    x, ends = np.r_[np.geomspace(0.002, 0.2, 10), np.linspace(0.3, 0.9, 7)], PURE["surface_tension"][:2]
     model, _ = fitted(paper("surface_tension", x, szyszkowski(x), ends, ends))
     between = np.sqrt(x[1:] * x[:-1])
     assert at(model, "surface_tension", between).values["surface_tension"] == pytest.approx(
