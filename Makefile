@@ -32,6 +32,7 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.pairs $(CORPUS)
 	$(BIN)/python -m benchmarks.gases $(CORPUS)
 	$(BIN)/python -m benchmarks.structure
+	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.quality
 	$(BIN)/python -m benchmarks.auto
 	$(BIN)/python -m benchmarks.exchange

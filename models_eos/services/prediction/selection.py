@@ -103,6 +103,9 @@ class Selector:
         components = [describe_component(compound, model) for compound in compounds]
         try:
             spec = model.assemble(components, find)
+            # A model that can do without a set must not pass over a pin for another compound.
+            if not used and not model.pure_inputs and any(stored.model == model.id for stored in self.pinned):
+                raise MissingParametersError(model.id, components)
         except MissingParametersError as error:
             if self.pinned:
                 raise InputError("parameter_sets", f"The pinned sets are not for {error.names}.") from error

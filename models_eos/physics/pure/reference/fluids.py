@@ -9,6 +9,7 @@ from models_eos.physics.core.errors import InputError
 from models_eos.physics.core.types import Spec
 
 TABLE = Path(__file__).parents[3] / "parameters" / "reference-fluids.json"
+NO_STRUCTURE = "*"  # the SMILES of a compound that has none
 CORRELATED = ("viscosity", "thermal_conductivity", "surface_tension")
 """The properties that have a correlation of their own, which a fluid may lack."""
 
@@ -96,7 +97,7 @@ def fluid_of(component: Spec) -> Fluid:
             return found
     # A blend has no structure, so its name is all that identifies it.
     named = _index().get(("fluid", str(component.get("name")).lower()))
-    if named and not named.inchikey and not component.get("smiles"):
+    if named and not named.inchikey and component.get("smiles") in (None, "", NO_STRUCTURE):
         return named
     name = component.get("name") or component.get("cas") or "a component with no `fluid`, `inchikey` or `cas`"
     raise InputError("components", f"There is no reference equation for {name}.")

@@ -191,7 +191,7 @@ def test_a_bad_state_fails_alone_and_threads_do_not_mix():
 def test_a_component_is_found_by_any_identifier_or_refused():
     for component in ({"cas": "811-97-2"}, {"inchikey": "LVGUZGTVOIAKKC-UHFFFAOYSA-N"}, {"fluid": "r134A"}):
         assert load({"model": "reference", "components": [component]}).fluid.name == "R134a"
-    assert load({"model": "reference", "components": [{"name": "air", "smiles": ""}]}).fluid.name == "Air"
+    assert load({"model": "reference", "components": [{"name": "air", "smiles": "*"}]}).fluid.name == "Air"
     for components in ([{"fluid": "Mercury"}], [{"cas": "7439-97-6"}], [{}], [], [{"fluid": "Water"}] * 2):
         with pytest.raises(InputError):
             load({"model": "reference", "components": components})
