@@ -54,13 +54,14 @@ def prediction_chart(prediction: Prediction, name: str, along: Property) -> Figu
         own, color = models == model, CATEGORIES[index % len(CATEGORIES)]
         bands += interval_bands(x, y, np.where(own, width, np.nan), in_legend=not bands)
         inside, shown = prediction.codes_of(name)[own] == OK, np.where(own, y, np.nan)
+        title = model_title(model)
         if own.sum() == 1:
-            curves.append(markers(x, shown, model_title(model), color))
+            curves.append(markers(x, shown, title if inside.all() else f"{title}, extrapolated", color))
         else:
             # `curve` needs a status at every state. Where another model answered, repeat this model's last one,
             # or the legend would gain an entry for an extrapolated part that is not drawn.
             nearest = np.clip(np.cumsum(own) - 1, 0, None)
-            curves += curve(x, shown, inside[nearest], model_title(model), color)
+            curves += curve(x, shown, inside[nearest], title, color)
     traces = bands + curves
     chart = figure(traces, axis_title(along, unit), axis_title(prediction.quantity(name), prediction.units[name]))
     chart["layout"]["showlegend"] = True

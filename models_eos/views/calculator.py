@@ -16,6 +16,7 @@ from models_eos.charts.saturation import saturation_charts
 from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.result import OK, STATUSES
 from models_eos.physics.core.types import Floats
+from models_eos.physics.pure.ideal_gas import REFERENCE_STATE
 from models_eos.services.prediction.answer import Prediction
 from models_eos.services.prediction.choices import Choice
 from models_eos.services.prediction.saturation import SaturationTable
@@ -150,6 +151,8 @@ def _provenance(prediction: Prediction, swept: Property | None) -> dict[str, Any
         "several": len(chosen) > 1,
         "choices": [(choice, _scope(prediction, choice, swept)) for choice in prediction.choices],
         "title": principal.title,
+        "doubts": [warning for warning in prediction.warnings if warning != REFERENCE_STATE],
+        "reference_state": REFERENCE_STATE if REFERENCE_STATE in prediction.warnings else "",
         "from_groups": principal.evidence == Evidence.GROUPS and not chosen,
     }
     if any(model.explains_itself for model in (principal, *chosen)):

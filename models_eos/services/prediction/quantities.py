@@ -45,7 +45,7 @@ def as_predicted(quantity: Property, unit: Unit | None = None) -> Property:
     if not isinstance(unit, PerMassUnit):
         return quantity
     label = quantity.label.replace("Molar", "Specific").replace("molar", "specific")
-    return replace(quantity, label=label, symbol=quantity.symbol[0].lower() + quantity.symbol[1:])
+    return replace(quantity, label=label, symbol=quantity.symbol.translate(str.maketrans("CHSUV", "chsuv")))
 
 
 def chosen_units(needed: Sequence[str], asked: Mapping[str, str]) -> dict[str, Unit]:
