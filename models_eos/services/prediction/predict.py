@@ -18,6 +18,7 @@ from . import auto
 from .answer import Prediction
 from .choices import Choice
 from .choosing import answer_of
+from .partners import with_partners
 from .quantities import Quantities, chosen_units, in_si, scale_of, to_mole_fractions
 from .ranking import Rank
 from .selection import Selector
@@ -48,7 +49,8 @@ def predict(
     """
     properties = _checked_properties(list(properties))
     unit_of = chosen_units(["temperature", "pressure", *properties], units or {})
-    compounds = resolve_components(components)
+    asked = resolve_components(components)
+    compounds, about_partners = with_partners(asked, properties, model, parameter_sets)
     selector = Selector([compounds], parameter_sets)
     if mass_fractions is not None:
         if mole_fractions is not None:
@@ -83,14 +85,14 @@ def predict(
     scales = {name: scale_of(name, unit_of[name], compounds, states) for name in properties}
     return Prediction(
         model=model,
-        compounds=compounds,
+        compounds=asked,
         states=states,
         result=result,
         values={name: (result.values[name] - unit_of[name].offset) / scales[name] for name in properties},
         uncertainty={name: result.uncertainty[name] / scales[name] for name in properties},
         units=unit_of,
         parameter_sets=list(dict.fromkeys(sets)),
-        warnings=[*result.warnings, *about_sets],
+        warnings=[*result.warnings, *about_sets, *about_partners],
         choices=choices if is_auto else [],
         codes=answer.codes,
         by_mass=mass_fractions is not None,

@@ -1,7 +1,8 @@
 """From what a request names to compounds, datasets and the dictionaries that models take."""
 
+import csv
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from compounds.fields import as_id, find_compound
 from compounds.filters import source_condition
@@ -12,6 +13,7 @@ from compounds.identity.resolve import UnresolvedError
 from compounds.identity.structure import carbon_atoms
 from compounds.models import Compound, Dataset
 from compounds.properties import PROPERTIES
+from compounds.starter.load import FOLDER as STARTER
 from compounds.visibility import public_or_own
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.core.types import Spec
@@ -47,7 +49,8 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
         **{name: getattr(compound, name) for name in ("cas", *CONSTANTS)},
     }
     # A compound from outside the catalogue, or one entered with no constants, may still be in the tables.
-    if not compound.ions and compound.critical_temperature is None and (compound.cas or not compound.pk):
+    lacks_constants = not compound.ions and compound.critical_temperature is None
+    if lacks_constants and (not compound.pk or (compound.cas and compound.inchikey not in _checked_already())):
         tabulated = _tabulated(compound.inchikey, compound.cas)
         described |= {name: value for name, value in tabulated.items() if not described[name]}
     volume = described.pop("critical_volume")
@@ -58,6 +61,13 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
             raise InputError("components", f"{model.id} cannot describe {compound.name}: {found.problem}.")
         described["groups"] = found.counts
     return model.describe(described)
+
+
+@cache
+def _checked_already() -> frozenset[str]:
+    """The shipped compounds. A constant that one of them lacks is not in the tables, or was rejected."""
+    with (STARTER / "identifiers.csv").open(encoding="utf-8", newline="") as file:
+        return frozenset(row["inchikey"] for row in csv.DictReader(file))
 
 
 @lru_cache(maxsize=4096)
