@@ -1,4 +1,5 @@
 import csv
+from collections import Counter
 
 import CoolProp.CoolProp as CoolProp
 import numpy as np
@@ -7,9 +8,14 @@ from chemicals import Lee_Kesler
 from thermo.eos import PR
 
 from compounds.identity.constants import critical_set
+from compounds.identity.names import name_key
 from compounds.identity.resolve import resolve
+from compounds.models import Alias, Compound
+from compounds.starter import load
 from compounds.starter.load import FOLDER
 from compounds.starter.measured_limits import boiling_points
+from compounds.starter.substances import read_substances
+from compounds.starter.update_compounds import update_compounds
 from models_eos.services.prediction.predict import predict
 
 CRITICAL = ("critical_temperature", "critical_pressure", "acentric_factor")
@@ -65,3 +71,27 @@ def test_every_coolprop_fluid_is_in_the_catalogue_with_its_constants():
         assert fluid == "Dichloroethane" or resolve(fluid) == compound
         assert compound.molar_mass == pytest.approx(CoolProp.PropsSI("M", fluid), rel=2e-3)
         assert compound.critical_temperature == pytest.approx(CoolProp.PropsSI("Tcrit", fluid), rel=1e-5)
+
+
+@pytest.mark.django_db
+def test_an_older_database_follows_unless_a_user_edited_the_compound():
+    formamide, solvent, edited = map(resolve, ["formamide", "NMP", "MTBE"])
+    Compound.objects.filter(pk=formamide.pk).update(smiles="N=CO", critical_temperature=1.0)
+    for compound, old in ((solvent, "N-methylpyrrolidone"), (edited, "2-methoxy-2-methylpropane")):
+        Alias.objects.filter(name=old)._raw_delete("default")
+        Compound.objects.filter(pk=compound.pk).update(name=old, key=name_key(old))
+    edited.refresh_from_db()
+    edited.critical_temperature = 500.0
+    edited.save()
+
+    keys = {compound.inchikey for compound in (formamide, solvent, edited)}
+
+    def rows(name):
+        return [row for row in load._rows(name) if name == "aliases.csv" or row["inchikey"] in keys]
+
+    update_compounds(read_substances(rows), Counter())
+    corrected = resolve("formamide")
+    assert (corrected.smiles, corrected.critical_temperature) == ("NC=O", formamide.critical_temperature)
+    assert resolve("N-methylpyrrolidone").name == "N-methyl-2-pyrrolidone"
+    kept = resolve("methyl tert-butyl ether")
+    assert (kept.name, kept.critical_temperature) == ("2-methoxy-2-methylpropane", 500.0)
