@@ -1,7 +1,8 @@
 """The calculator's form. Its fields are the query string, so every result has a link."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django import forms
@@ -68,7 +69,8 @@ def _steps(first: float, last: float, count: int) -> Floats:
     return steps
 
 
-class Topic(NamedTuple):
+@dataclass(frozen=True)
+class Topic:
     """Properties that fold away together."""
 
     title: str

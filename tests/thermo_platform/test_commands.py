@@ -26,9 +26,10 @@ def test_predict_prints_a_table_with_warnings():
         "predict hexylamine --model mlir-gc --property molar_density --unit molar_density=mol/L "
         "-T 50degC -T -10degC -p 100MPa"
     ).splitlines()
-    assert lines[4].split() == ["323.15", "100", "7.92894", "liquid", "ok"]
-    assert lines[5].split()[::4] == ["263.15", "extrapolated"]
-    assert lines[6].startswith("Warning: 1 of 2 states")
+    assert lines[4].split() == ["323.15", "100", "7.92894*", "unknown", "liquid", "extrapolated"]
+    assert lines[5].split()[::5] == ["263.15", "extrapolated"]
+    assert lines[6].startswith("* Extrapolated")
+    assert lines[7].startswith("Warning: 1 of 2 states")
 
 
 def test_predict_takes_a_mixture():

@@ -125,5 +125,5 @@ def test_a_property_that_no_model_gives_can_be_browsed_and_plotted(client):
         page = client.get(dataset.get_absolute_url())
         assert page.context["charts"][0][1]["data"][0]["y"], dataset.property
     assert "No model gives" in client.get(f"/datasets/{dataset.pk}/check/").text
-    assert client.get("/datasets/", {"property": "surface_tension"}).context["page"].paginator.count == 1
+    assert client.get("/datasets/", {"property": "refractive_index"}).context["page"].paginator.count == 1
     assert client.get(dataset.compounds[0].get_absolute_url()).status_code == 200

@@ -10,7 +10,7 @@ from compounds.identity.structure import NO_STRUCTURE
 from compounds.models import Compound
 from compounds.properties import PROPERTIES, QUANTITIES
 from compounds.units import Unit
-from models_eos.physics import MODELS, InputError, Model, predicted_properties
+from models_eos.physics import MODELS, InputError, predicted_properties
 from models_eos.physics.core.result import EXTRAPOLATED, FAILED, OK
 from models_eos.physics.core.states import ENTHALPY_AND_ENTROPY
 from models_eos.physics.core.types import Floats, Mask
@@ -18,8 +18,8 @@ from models_eos.physics.core.types import Floats, Mask
 from ..answer import Prediction
 from ..predict import predict
 from ..quantities import Quantities, as_predicted, chosen_units, in_si
-from ..systems import describe_component, resolve_components
-from .rows import whole_line
+from ..systems import resolve_components
+from .rows import constants_of, whole_line
 from .table import Column, SaturationTable
 
 USUAL_PROPERTIES = (
@@ -186,7 +186,7 @@ class _Builder:
         calculated.values, calculated.uncertainty = calculated.unit.from_si(found), width / calculated.unit.scale
         self.table.columns += [stated, calculated]
         # An equation of state may extrapolate its line past the real critical point.
-        if critical := describe_component(self.table.compound, Model)["critical_temperature"]:
+        if critical := constants_of(self.table.compound)["critical_temperature"]:
             beyond = ((values if self.given == "temperature" else found) > critical) & (calculated.codes != OK)
             calculated.fail(beyond, f"Beyond its critical point ({critical:g} K) the fluid does not boil.")
         exact = np.zeros(self.size)

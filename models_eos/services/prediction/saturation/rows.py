@@ -9,7 +9,7 @@ from compounds.models import Compound
 from compounds.units import Unit
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.core.model import Evidence
-from models_eos.physics.core.types import Floats
+from models_eos.physics.core.types import Floats, Spec
 
 from ..selection import Selector
 from ..systems import describe_component
@@ -33,10 +33,15 @@ def whole_line(compound: Compound, points: int, unit: Unit) -> Floats:
     return np.array([first, *between[clear_of_ends], last])
 
 
+def constants_of(compound: Compound) -> Spec:
+    """As every model sees them, so from the tables where the catalogue has none."""
+    return describe_component(compound, Model)  # type: ignore[type-abstract]
+
+
 def _ends(compound: Compound) -> tuple[float, float]:
     """In K: the triple or melting point, and a temperature just below the critical one."""
-    described = describe_component(compound, Model)
-    lowest, critical = described["melting_temperature"], described["critical_temperature"]
+    constants = constants_of(compound)
+    lowest, critical = constants["melting_temperature"], constants["critical_temperature"]
     if not critical:
         raise InputError(
             "temperature",
