@@ -31,6 +31,7 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.mixtures $(CORPUS)
 	$(BIN)/python -m benchmarks.pairs $(CORPUS)
 	$(BIN)/python -m benchmarks.gases $(CORPUS)
+	$(BIN)/python -m benchmarks.correlations $(CORPUS)
 	$(BIN)/python -m benchmarks.structure
 	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.quality

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from models_eos.services.fitting.records import SetRecord
 
+from .correlations.fit import fit_correlations
 from .files import FOLDER, OPTIONAL, read_sets, write_sets
 from .fit_gases import fit_gases
 from .fit_liquids import (
@@ -36,6 +37,7 @@ def _fit_gases(report: Report, corpus: Path, *, progress: bool = False) -> None:
 
 WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases, "pairs": fit_pairs}
 WITH_CORPUS["reference"] = describe_reference
+WITH_CORPUS["correlations"] = fit_correlations
 FAMILIES = ("liquids", *WITH_CORPUS)
 
 

@@ -13,6 +13,15 @@ from .liquids.mlir import Lir, Mlir
 from .liquids.mlir_gc import MlirGc
 from .liquids.redlich_kister import RedlichKister
 from .liquids.tait import Tait
+from .pure.correlations import (
+    LiquidConductivity,
+    LiquidDensity,
+    LiquidHeatCapacity,
+    LiquidSoundSpeed,
+    LiquidViscosity,
+    SurfaceTension,
+    VaporPressure,
+)
 from .pure.reference import Reference
 from .structure import Structure
 
@@ -23,6 +32,13 @@ register(Reference)
 register(Tait)
 register(Mlir)
 register(Lir)
+register(VaporPressure)
+register(LiquidDensity)
+register(SurfaceTension)
+register(LiquidHeatCapacity)
+register(LiquidSoundSpeed)
+register(LiquidViscosity)
+register(LiquidConductivity)
 register(RedlichKister)
 register(Mgma)
 register(PcSaft)

@@ -31,6 +31,7 @@ class Observations:
     absolute: bool = False  # True for a quantity that crosses zero, whose deviations are not relative
     grade: str = "unrated"
     extra: Mapping[str, Floats] = field(default_factory=dict)  # further columns, which one model asks for
+    source: np.ndarray | None = None  # for each point, a label that the points of one paper share
 
     def __len__(self) -> int:
         return len(self.value)
@@ -40,14 +41,17 @@ class Observations:
 
     def select(self, where: Mask) -> "Observations":
         extra = {name: column[where] for name, column in self.extra.items()}
-        return replace(self, extra=extra, **{name: getattr(self, name)[where] for name in COLUMNS})
+        source = None if self.source is None else self.source[where]
+        return replace(self, extra=extra, source=source, **{name: getattr(self, name)[where] for name in COLUMNS})
 
     @staticmethod
     def join(parts: Sequence["Observations"]) -> "Observations":
         """Parts of one property, system and phase as one, which a model evaluates in one call."""
         columns: dict[str, Any] = {name: np.concatenate([getattr(part, name) for part in parts]) for name in COLUMNS}
         extra = {name: np.concatenate([part.extra[name] for part in parts]) for name in parts[0].extra}
-        return replace(parts[0], extra=extra, **columns)
+        sources = [part.source for part in parts if part.source is not None]
+        source = np.concatenate(sources) if len(sources) == len(parts) else None
+        return replace(parts[0], extra=extra, source=source, **columns)
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,9 @@ class Validity:
     def lowest_pressure(self, temperature: Floats) -> Floats:
         return np.interp(temperature, self._floor[0], self._floor[1]) / (1 - PRESSURE_MARGIN)
 
+    def highest_pressure(self, temperature: Floats) -> Floats:
+        return np.interp(temperature, self._ceiling[0], self._ceiling[1]) / (1 + PRESSURE_MARGIN)
+
     @property
     def reason(self) -> str:
         if self.from_data:

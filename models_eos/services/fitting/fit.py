@@ -26,7 +26,7 @@ from models_eos.services.prediction.systems import describe_component, resolve_c
 from .pure_ends import PureEnds, at_bubble_pressure
 from .records import FitRecord, SetRecord, check_public
 
-WEIGHTINGS = ("equal", "balanced", "uncertainty")
+WEIGHTINGS = ("equal", "balanced", "sources", "uncertainty")
 ALWAYS_RECORDED = ("weighting", "dataset_weights", "loss", "loss_scale", "temperature_range", "pressure_range")
 ESTIMATE = "estimate"
 BALANCED_POINTS = 100  # under `balanced`, no source counts for more than this many points
@@ -228,6 +228,7 @@ def observations(
             phase_of(dataset),
             dataset.quantity.crosses_zero,
             dataset.grade,
+            source=np.full(len(part), dataset.source_id),
         )
         keep = complete(part, dataset.property) & model.fit_domain(data) & (dataset.property in usable)
         if options.mole_fraction is not None:
@@ -254,6 +255,8 @@ def observations(
     for dataset, data in chosen:
         if options.weighting == "balanced":
             data.weight[:] *= min(1, BALANCED_POINTS / per_source[dataset.source_id])
+        elif options.weighting == "sources":
+            data.weight[:] /= per_source[dataset.source_id]
         groups[(data.property, data.phase, data.grade, *(c["inchikey"] for c in data.components))].append(data)
     excluded = sum(len(part) for part in points.values()) - per_source.total()
     return [Observations.join(parts) for parts in groups.values()], [dataset for dataset, _ in chosen], excluded

@@ -14,11 +14,11 @@ from models_eos.physics import MODELS, InputError, load
 from models_eos.physics.core.states import WITHOUT_PRESSURE
 from models_eos.services.prediction.selection import Selector
 
-LIQUIDS = [["1-hexylamine"], ["ethanol"], ["[C4mim][BF4]"]]
+LIQUIDS = [["1-hexylamine"], ["ethanol"], ["[C4mim][BF4]"], ["water"]]
 LIQUID_PAIRS = [["ethanol", "methylcyclohexane"], ["1-hexanol", "heptane"], ["ethanol", "hexane"]]
 GASES, GAS_PAIRS = [["carbon monoxide"]], [["hydrogen", "carbon monoxide"]]
 PURE = [name for name, model in MODELS.items() if not model.pure_inputs]
-DENSE = [name for name in PURE if "molar_density" in MODELS[name].properties]
+DENSE = [name for name in PURE if "isothermal_compressibility" in MODELS[name].properties]
 
 every_model = pytest.mark.parametrize("model_id", MODELS)
 dense_models = pytest.mark.parametrize("model_id", DENSE)
@@ -44,7 +44,7 @@ def samples(bind):
     """For each model: an instance, and a composition."""
     found = {}
     for name, model in MODELS.items():
-        dilute = "viscosity" in model.properties and name in PURE and name not in DENSE
+        dilute = "viscosity" in model.properties and "vapor" in model.phases and name in PURE and name not in DENSE
         instance = bind(name, GASES if dilute else LIQUIDS if name in PURE else LIQUID_PAIRS)
         assert instance, f"{name} describes none of the sample systems."
         found[name] = instance, [0.4, 0.6] if len(instance.components) > 1 else None
