@@ -76,7 +76,7 @@ def measurements(fluids: Sequence[Fluid], corpus: Path) -> list[Sample]:
     names = {fluid.inchikey: fluid.name for fluid in fluids if fluid.inchikey}
     tables: dict[tuple[str, str, str], int] = {}
     groups = defaultdict(list)
-    for number, points in enumerate((_starter(), _thermoml(corpus), _corpus_tables(corpus))):
+    for number, points in enumerate(measured_points(corpus)):
         for point in points:
             if point.inchikey in names:
                 paper = (names[point.inchikey], point.property, point.paper.lower().rpartition("/")[2])
@@ -86,6 +86,11 @@ def measurements(fluids: Sequence[Fluid], corpus: Path) -> list[Sample]:
         Sample(fluid, name, MEASURED, paper, phase, *np.array(rows).T)
         for (fluid, name, paper, phase), rows in groups.items()
     ]
+
+
+def measured_points(corpus: Path) -> list[Iterator[Point]]:
+    """The measurements on pure compounds in the starter tables, the ThermoML files and the corpus's tables."""
+    return [_starter(), _thermoml(corpus), _corpus_tables(corpus)]
 
 
 def _rows(path: Path) -> Iterator[dict[str, str]]:
