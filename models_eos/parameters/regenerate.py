@@ -22,6 +22,7 @@ from .fit_liquids import (
 from .fit_mixtures import fit_mixtures
 from .fit_pairs import fit_pairs
 from .fit_saft import fit_saft
+from .handbook import choose_handbook_tables
 from .reference import describe_reference
 from .shipping import Report
 
@@ -38,6 +39,7 @@ def _fit_gases(report: Report, corpus: Path, *, progress: bool = False) -> None:
 WITH_CORPUS = {"saft": fit_saft, "mixtures": fit_mixtures, "gases": _fit_gases, "pairs": fit_pairs}
 WITH_CORPUS["reference"] = describe_reference
 WITH_CORPUS["correlations"] = fit_correlations
+WITH_CORPUS["handbook"] = choose_handbook_tables
 FAMILIES = ("liquids", *WITH_CORPUS)
 
 

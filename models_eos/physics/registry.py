@@ -22,6 +22,7 @@ from .pure.correlations import (
     SurfaceTension,
     VaporPressure,
 )
+from .pure.handbook import Handbook
 from .pure.reference import Reference
 from .structure import Structure
 
@@ -39,6 +40,7 @@ register(LiquidHeatCapacity)
 register(LiquidSoundSpeed)
 register(LiquidViscosity)
 register(LiquidConductivity)
+register(Handbook)
 register(RedlichKister)
 register(Mgma)
 register(PcSaft)

@@ -55,7 +55,7 @@ def _choose(quantity: Quantity, cases: Sequence[Case], entries: Entries) -> list
         compare_with_peers(case)
     wrong_papers = sum(drop_wrong_papers(case) for case in cases)
     records = records_of(cases)
-    factors = factors_of([trial for case in cases for trial in trials(case, records)])
+    factors = factors_of(cases, records)
     served = trusted = 0
     for case in cases:
         if rows := ranked(case, records):
@@ -64,7 +64,9 @@ def _choose(quantity: Quantity, cases: Sequence[Case], entries: Entries) -> list
     notes = [f"{quantity}: {served} compounds, {trusted} with an interval; {wrong_papers} papers set aside as wrong"]
     notes += _coverage(cases)
     for name, record in sorted(records.items()):
-        notes.append(f"  {name}: usually {100 * record.deviation:.2g} % off; {record.disputed} of {record.tested} disputed")
+        notes.append(
+            f"  {name}: usually {100 * record.deviation:.2g} % off; {record.disputed} of {record.tested} disputed"
+        )
     return notes
 
 
@@ -74,7 +76,7 @@ def _coverage(cases: Sequence[Case]) -> Iterator[str]:
     halves = [[case for case in cases if fold_of(case.substance.cas, 2) == half] for half in range(2)]
     for training, tested in (halves, halves[::-1]):
         records = records_of(training)
-        factors = factors_of([trial for case in training for trial in trials(case, records)])
+        factors = factors_of(training, records)
         for trial in (trial for case in tested for trial in trials(case, records) if trial.is_paper):
             held[trial.basis].append(np.mean(trial.ratios <= factors[trial.basis]))
             weights[trial.basis].append(trial.weight)
@@ -102,4 +104,6 @@ def _add_boiling_points(known: dict[str, Substance], entries: Entries) -> str:
     error = float(f"{100 * np.quantile(list(deviations.values()), COVERAGE):.2g}")
     for cas in usable:
         entries[cas][BOILING] = error
-    return f"{BOILING}: {len(usable)} compounds; 95 % of {len(deviations)} are within {error} % of the vapour pressure's"
+    return (
+        f"{BOILING}: {len(usable)} compounds; 95 % of {len(deviations)} are within {error} % of the vapour pressure's"
+    )

@@ -118,13 +118,16 @@ def _compare(curve: Curve, substance: Substance, t: Floats, values: Floats) -> C
 
 
 def screen_by_formula(cases: Sequence[Case]) -> None:
-    """Molar volumes and heat capacities at 25 °C are nearly sums over the atoms, so a row far from its sum is suspect."""
+    """Molar volumes and heat capacities at 25 °C are nearly sums over the atoms, so a row far off is suspect."""
     rows, counts, values = [], [], []
     for case in cases:
         substance = case.substance
         if case.quantity in ADDITIVE and substance.atoms["C"] > 1 and set(substance.atoms) <= set(ELEMENTS):
             for candidate in case.candidates:
-                if candidate.curve.low <= ROOM <= candidate.curve.high and not files.boiling_point(substance.cas) < ROOM:
+                if (
+                    candidate.curve.low <= ROOM <= candidate.curve.high
+                    and not files.boiling_point(substance.cas) < ROOM
+                ):
                     [value] = candidate.curve.at(np.array([ROOM]), substance.molar_mass)
                     rows.append(candidate)
                     counts.append([1, *(substance.atoms[element] for element in ELEMENTS)])

@@ -11,6 +11,7 @@ import numpy as np
 
 from models_eos.physics.core.validity import TEMPERATURE_MARGIN
 from models_eos.physics.pure.handbook.choices import Span
+from models_eos.physics.pure.handbook.quantities import GASEOUS, Quantity
 
 from .cases import EXPECTED, Candidate, Case, Comparison
 from .evidence import REFERENCE
@@ -22,6 +23,8 @@ LEAST_TESTED_ROWS, MOST_DISPUTED = 5, 0.05  # for a table to vouch for a row tha
 LEAST_PAPERS = 20  # to calibrate one kind of interval
 PAPERS_PER_COMPOUND = 5  # the most weight that a compound has in a calibration
 FOLDS, COVERAGE = 5, 0.95
+# These rest on a few dozen compounds, whose 95th percentile holds under 90 % of the points of other compounds.
+SPARSE, SPARSE_COVERAGE = (*GASEOUS, Quantity.LIQUID_CONDUCTIVITY), 0.98
 
 
 class Basis(StrEnum):
@@ -47,6 +50,7 @@ class Judged(NamedTuple):
 
     candidate: Candidate
     trusted: bool
+    opposed: bool
     basis: Basis  # away from its measurements
     scale: float
     measured_scale: float | None = None
@@ -125,17 +129,18 @@ def _judge(case: Case, candidate: Candidate, record: Record, papers: dict[str, C
         disagreement = float(np.median([found.size for found in candidate.peers.values()]))
         basis, scale = Basis.PEERS, math.hypot(record.deviation, disagreement)
     if not papers:
-        return Judged(candidate, trusted, basis, scale)
+        return Judged(candidate, trusted, opposition > 0, basis, scale)
     noise = EXPECTED[case.quantity].noise
     sizes = [record.deviation, *(math.hypot(found.size, noise) for found in papers.values())]
     measured = math.exp(np.average(np.log(sizes), weights=[RECORD_WEIGHT, *map(_weight, papers)]))
     low = min(found.temperature[0] for found in papers.values()) - MEASURED_REACH
     high = max(found.temperature[-1] for found in papers.values()) + MEASURED_REACH
-    return Judged(candidate, trusted, basis, max(scale, measured), measured, (float(low), float(high)))
+    reach = (float(low), float(high))
+    return Judged(candidate, trusted, opposition > 0, basis, max(scale, measured), measured, reach)
 
 
 def ranked(case: Case, records: dict[str, Record], hidden: frozenset[str] = frozenset()) -> list[Judged]:
-    """Best first, as if the `hidden` papers did not exist. Doubtful rows are kept only if there is no other."""
+    """Best first, as if the `hidden` papers did not exist. A disputed row is kept only if none is trusted."""
     judged = []
     for candidate in case.candidates:
         papers = {name: found for name, found in candidate.papers.items() if name not in hidden}
@@ -146,7 +151,9 @@ def ranked(case: Case, records: dict[str, Record], hidden: frozenset[str] = froz
         curve = row.candidate.curve
         return (row.measured_scale or row.scale) / (curve.high - curve.low) ** RANGE_PREFERENCE
 
-    return sorted([row for row in judged if row.trusted] or judged, key=score)
+    if any(row.trusted for row in judged):
+        judged = [row for row in judged if row.trusted or not row.opposed]
+    return sorted(judged, key=lambda row: (not row.trusted, score(row)))
 
 
 def trials(case: Case, records: dict[str, Record]) -> Iterator[Trial]:
@@ -185,15 +192,17 @@ def _paper_trials(rows: Sequence[Judged], name: str, weight: float) -> Iterator[
         yield Trial(basis, np.array(found_ratios), weight)
 
 
-def factors_of(found: Sequence[Trial]) -> dict[Basis, float]:
+def factors_of(cases: Sequence[Case], records: dict[str, Record]) -> dict[Basis, float]:
     """What a scale must be multiplied by to hold 95 % of the points that were left out."""
+    found = [trial for case in cases for trial in trials(case, records)]
+    coverage = SPARSE_COVERAGE if cases[0].quantity in SPARSE else COVERAGE
     factors = {}
     for basis in Basis:
         own = [trial for trial in found if trial.basis == basis]
         pool = own if len(own) >= LEAST_PAPERS else found
         ratios = np.concatenate([trial.ratios for trial in pool])
         weights = np.concatenate([np.full(len(trial.ratios), trial.weight / len(trial.ratios)) for trial in pool])
-        factors[basis] = float(np.quantile(ratios, COVERAGE, weights=weights, method="inverted_cdf"))
+        factors[basis] = float(np.quantile(ratios, coverage, weights=weights, method="inverted_cdf"))
     return factors
 
 

@@ -142,7 +142,9 @@ class Calculation:
             covered = _ranges([other for other in spans if other.table == span.table])
             self._remark(f"The {quantity} is from the table “{span.table}” ({covered}): {source.rstrip('.')}.")
             if span.error is None:
-                result.flag(used, f"This handbook {quantity} of {self.name} is unconfirmed or disputed by other sources.")
+                result.flag(
+                    used, f"This handbook {quantity} of {self.name} is unconfirmed or disputed by other sources."
+                )
 
     def _boiling_temperature(self) -> None:
         result, pressure = self.result, self.states.pressure

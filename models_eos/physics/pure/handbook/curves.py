@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ def curve_of(quantity: Quantity, table_name: str, cas: str) -> Curve | None:
 
 def _piecewise(equation: Equation, pieces: list[Piece], temperature: Floats) -> Floats:
     values = equation(pieces[0].row, temperature)
-    for before, piece in zip(pieces, pieces[1:], strict=False):
+    for before, piece in pairwise(pieces):
         values = np.where(temperature > before.high, equation(piece.row, temperature), values)
     return values
 

@@ -12,7 +12,10 @@ PERRY_ENTHALPY = "Phase Change/Table 2-150 Heats of Vaporization of Inorganic an
 POLING_WAGNER = "Vapor Pressure/Wagner Collection Poling.tsv"
 MCGARRY = "Vapor Pressure/Wagner Original McGarry.tsv"
 MULERO = "Interface/MuleroCachadinaParameters.tsv"
-CRC_CONSTANTS = ("Misc/Physical Constants of Inorganic Compounds.csv", "Misc/Physical Constants of Organic Compounds.csv")
+CRC_CONSTANTS = (
+    "Misc/Physical Constants of Inorganic Compounds.csv",
+    "Misc/Physical Constants of Organic Compounds.csv",
+)
 VDI_SATURATION = "Misc/VDI Saturation Compounds Data.json"
 
 

@@ -16,7 +16,7 @@ from .curves import curve_of
 from .quantities import Quantity, error_growth
 
 TROUTON = 10.6  # the entropy of vaporisation of an ordinary liquid at 1 atm, over R
-BISECTIONS = 42
+BISECTIONS = 12  # they leave about 0.1 K, over which ln p is straight in 1/T
 
 
 class Lookup(NamedTuple):
@@ -84,4 +84,7 @@ class Fluid:
             middle = (low + high) / 2
             boils = self.saturation_pressure(middle) > pressure
             low, high = np.where(boils, low, middle), np.where(boils, middle, high)
-        return np.where((pressure >= least) & (pressure <= most), (low + high) / 2, np.nan)
+        below, above = self.saturation_pressure(low), self.saturation_pressure(high)
+        part = np.log(pressure / below) / np.log(above / below)
+        temperature = 1 / (1 / low + part * (1 / high - 1 / low))
+        return np.where((pressure >= least) & (pressure <= most), temperature, np.nan)

@@ -35,6 +35,10 @@ def between(low: str, high: str) -> Limits:
     return lambda row, cas: (row[low], row[high])
 
 
+def stated(row: Row, cas: str) -> tuple[float, float]:
+    return row["Tmin"], row["Tmax"]
+
+
 def vdi_liquid(highest: float) -> Limits:
     """The VDI equations state no range. Liquids are taken from the melting point to this fraction of Tc."""
     return lambda row, cas: (files.melting_point(cas), highest * files.critical_temperature(cas))
@@ -67,7 +71,7 @@ class Table:
     source: str
     file: str
     equation: eq.Equation | None = None  # None for a list of values, which is interpolated
-    limits: Limits = between("Tmin", "Tmax")
+    limits: Limits = stated
     takes: Callable[[Row], bool] = lambda row: True
     column: str = ""  # of a list of values
     molar: bool = False  # whether a density is per mole
@@ -86,7 +90,8 @@ def _zabransky(kind: str, label: str) -> list[Table]:
 
     return [
         Table(f"Zábranský spline{label}", quantity, ZABRANSKY, file, eq.zabransky_spline, takes=is_spline),
-        Table(f"Zábranský quasi-polynomial{label}", quantity, ZABRANSKY, file, eq.zabransky_quasi_polynomial, takes=is_quasi),
+        Table(f"Zábranský quasi-polynomial{label}", quantity, ZABRANSKY, file,
+              eq.zabransky_quasi_polynomial, takes=is_quasi),
     ]  # fmt: skip
 
 
@@ -110,7 +115,8 @@ _ALL = [
           "Density/VDI PPDS Density of Saturated Liquids.tsv", eq.ppds_density, vdi_liquid(1.0)),
     Table("Perry", Quantity.DENSITY, PERRY, "Density/Perry Parameters 105.tsv", eq.dippr_105, molar=True),
     Table("CRC melts", Quantity.DENSITY, CRC,
-          "Density/CRC Inorganics densties of molten compounds and salts.tsv", eq.molten_density, between("Tm", "Tmax")),
+          "Density/CRC Inorganics densties of molten compounds and salts.tsv",
+          eq.molten_density, between("Tm", "Tmax")),
     # Five kelvins of doubt about the temperature are worth 0.6 % in the density.
     Table("CRC single value", Quantity.DENSITY, CRC, "Density/CRC Liquid Inorganic Constant Densities.tsv",
           eq.inverse_volume, liquid_at_room, molar=True, least_error=0.006),
@@ -146,17 +152,20 @@ _ALL = [
     *_zabransky("p", ""), *_zabransky("sat", ", saturated"), *_zabransky("C", ", averaged"),
     Table("Perry", Quantity.LIQUID_CP, PERRY,
           "Heat Capacity/Perry_Table_2-153_DIPPR_100.tsv", eq.polynomial(_ABCDE, 1e-3)),
-    Table("Perry, equation 114", Quantity.LIQUID_CP, PERRY, "Heat Capacity/Perry_Table_2-153_DIPPR_114.tsv", eq.dippr_114),
+    Table("Perry, equation 114", Quantity.LIQUID_CP, PERRY, "Heat Capacity/Perry_Table_2-153_DIPPR_114.tsv",
+          eq.dippr_114),
     Table("Perry, inorganic", Quantity.LIQUID_CP, PERRY, "Heat Capacity/Perrys Table 2-151.tsv",
           eq.perry_inorganic_heat_capacity, takes=lambda row: row.cells["main phase"].strip() == "l"),
     Table("CRC at 25 °C", Quantity.LIQUID_CP, CRC, _CRC_STANDARD, eq.single_value("Cpl"), at_room),
     Table("Poling at 25 °C", Quantity.LIQUID_CP, POLING, _POLING, eq.single_value("Cpl"), at_room),
 
     Table("VDI PPDS", Quantity.LIQUID_VISCOSITY, VDI,
-          "Viscosity/VDI PPDS Dynamic viscosity of saturated liquids polynomials.tsv", eq.ppds_viscosity, vdi_liquid(0.85)),
+          "Viscosity/VDI PPDS Dynamic viscosity of saturated liquids polynomials.tsv",
+          eq.ppds_viscosity, vdi_liquid(0.85)),
     Table("Perry", Quantity.LIQUID_VISCOSITY, PERRY,
           "Viscosity/Table 2-313 Viscosity of Inorganic and Organic Liquids.tsv", eq.dippr_101(_C15)),
-    Table("Dutt-Prasad", Quantity.LIQUID_VISCOSITY, VISWANATH, "Viscosity/Dutt Prasad 3 term.tsv", eq.viscosity_three_terms),
+    Table("Dutt-Prasad", Quantity.LIQUID_VISCOSITY, VISWANATH, "Viscosity/Dutt Prasad 3 term.tsv",
+          eq.viscosity_three_terms),
     Table("Viswanath-Natarajan, three terms", Quantity.LIQUID_VISCOSITY, VISWANATH,
           "Viscosity/Viswanath Natarajan Dynamic 3 term.tsv", eq.viscosity_three_terms),
     Table("Viswanath-Natarajan, two terms", Quantity.LIQUID_VISCOSITY, VISWANATH,
@@ -168,7 +177,8 @@ _ALL = [
           "Thermal Conductivity/VDI PPDS Thermal conductivity of saturated liquids.tsv",
           eq.polynomial(_ABCDE), vdi_liquid(0.85)),
     Table("Perry", Quantity.LIQUID_CONDUCTIVITY, PERRY,
-          "Thermal Conductivity/Table 2-315 Thermal Conductivity of Inorganic and Organic Liquids.tsv", eq.polynomial(_C15)),
+          "Thermal Conductivity/Table 2-315 Thermal Conductivity of Inorganic and Organic Liquids.tsv",
+          eq.polynomial(_C15)),
 
     Table("TRC", Quantity.GAS_CP, TRC,
           "Heat Capacity/TRC Thermodynamics of Organic Compounds in the Gas State.tsv", eq.trc_heat_capacity,
@@ -184,7 +194,8 @@ _ALL = [
     Table("VDI PPDS", Quantity.GAS_CONDUCTIVITY, VDI,
           "Thermal Conductivity/VDI PPDS Thermal conductivity of gases.tsv", eq.polynomial(_ABCDE), vdi_gas),
     Table("Perry", Quantity.GAS_CONDUCTIVITY, PERRY,
-          "Thermal Conductivity/Table 2-314 Vapor Thermal Conductivity of Inorganic and Organic Substances.tsv", eq.dippr_102),
+          "Thermal Conductivity/Table 2-314 Vapor Thermal Conductivity of Inorganic and Organic Substances.tsv",
+          eq.dippr_102),
 
     *(Table("VDI saturation table", quantity, VDI, files.VDI_SATURATION, column=column)
       for quantity, column in _VDI_COLUMNS.items()),
