@@ -1,4 +1,7 @@
-"""Build the wheel, install it into an empty environment, and use its server from another folder."""
+"""Build the wheel, install it into an empty environment, and use its server from another folder.
+
+With `--lowest`, each dependency is the lowest version that pyproject.toml allows.
+"""
 
 import json
 import os
@@ -6,6 +9,8 @@ import re
 import subprocess
 import sys
 import tempfile
+import tomllib
+from functools import partial
 from pathlib import Path
 from urllib.request import ProxyHandler, build_opener
 
@@ -24,13 +29,36 @@ PAGES = (
     "/static/thermo/site.css",
     "/static/plotly/plotly.min.js",
 )
-PREDICTION = "/api/v1/predict/?components=hexylamine&properties=mass_density&temperature=300&pressure=1e7"
+PREDICTIONS = [
+    f"/api/v1/predict/?components={compound}&properties={name}&temperature=27degC&pressure=1bar&model={model}"
+    for compound, name, model in (
+        ("hexylamine", "mass_density", "auto"),
+        ("water", "viscosity", "reference"),
+        ("hexane", "vapor_pressure", "pcsaft"),
+        ("CCCCOC(C)CCC", "mass_density", "structure"),
+    )
+]
+
+
+def lowest_pins():
+    """The lowest of each declared dependency, and the usual pins for what those depend on."""
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    lowest = dict(re.match(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", entry).groups() for entry in declared)
+    follows_its_owner = {"psycopg-binary"}
+    usual = [line for line in (ROOT / "constraints.txt").read_text().splitlines() if "==" in line]
+    kept = [
+        line for line in usual if line.partition("==")[0].lower().replace("_", "-") not in {*lowest, *follows_its_owner}
+    ]
+    return "\n".join([*kept, *(f"{name}=={version}" for name, version in lowest.items())])
+
 
 with tempfile.TemporaryDirectory() as name:
     folder = Path(name)
     subprocess.run([sys.executable, "-m", "build", "--outdir", folder, ROOT], check=True, stdout=subprocess.DEVNULL)
     subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
-    install = [folder / "env/bin/pip", "install", "--quiet", "--constraint", ROOT / "constraints.txt"]
+    pins = folder / "pins.txt"
+    pins.write_text(lowest_pins() if "--lowest" in sys.argv else (ROOT / "constraints.txt").read_text())
+    install = [folder / "env/bin/pip", "install", "--quiet", "--no-compile", "--constraint", pins]
     subprocess.run([*install, *folder.glob("*.whl")], check=True)
 
     environment = os.environ | {
@@ -38,6 +66,8 @@ with tempfile.TemporaryDirectory() as name:
         "DATABASE_URL": "",
         "REDIS_URL": "",
         "PYTHONPATH": "",
+        "HOME": os.devnull,
+        "PYTHONDONTWRITEBYTECODE": "",
     }
     command = [folder / "env/bin/thermo-platform", "serve", "--port=0", "--verbosity=0"]
     with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE, text=True) as server:
@@ -47,7 +77,15 @@ with tempfile.TemporaryDirectory() as name:
             fetch = build_opener(ProxyHandler({})).open
             for page in PAGES:
                 fetch(address[0] + page, timeout=60).read()  # raises unless the answer is a success
-            assert json.load(fetch(address[0] + PREDICTION, timeout=60))["status"] == ["ok"]
+            for prediction in PREDICTIONS:
+                assert json.load(fetch(address[0] + prediction, timeout=60))["status"] == ["ok"], prediction
         finally:
             server.terminate()
+    assert not list((folder / "env").rglob("*.nbi")), "Compiled code was written into the installation."
+    table = folder / "table.csv"
+    table.write_text("T/°C,p/bar,density/(g/cm3)\n20,1,0.8669\n")
+    run = partial(subprocess.run, cwd=folder, env=environment, check=True, stdout=subprocess.DEVNULL)
+    run([command[0], "import", table, "--compound=toluene", "--dry-run"])
+    run([command[0], "export", "datasets", "--compound=hexylamine", "--output=data.xlsx"])
+    run([command[0], "shell", "--command=import models_eos.jobs.redis_backend"])
 print("The wheel serves its pages, static files and data.")

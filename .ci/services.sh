@@ -12,10 +12,11 @@ trap stop_services EXIT
 free_port() { .venv/bin/python -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])'; }
 connects() { .venv/bin/python -c 'import psycopg, sys; psycopg.connect(sys.argv[1], connect_timeout=3)' "$1" 2>/dev/null; }
 
+# The test that restarts PostgreSQL starts one of its own, so the programs are needed either way.
+find_initdb() { command -v initdb || ls /usr/lib/postgresql/*/bin/initdb 2>/dev/null | tail -n 1; }
+[ -n "$(find_initdb || true)" ] || install postgresql
 DATABASE=${THERMO_TEST_DATABASE_URL:-postgres://$(id -un)@127.0.0.1/postgres}
 if ! connects "$DATABASE"; then
-  find_initdb() { command -v initdb || ls /usr/lib/postgresql/*/bin/initdb 2>/dev/null | tail -n 1; }
-  [ -n "$(find_initdb)" ] || install postgresql
   bin=$(dirname "$(find_initdb)") port=$(free_port) as=()
   if [ "$(id -u)" = 0 ]; then # PostgreSQL does not run as root
     chown postgres "$scratch"

@@ -88,6 +88,7 @@ MOVED_MODULES = {
 }
 # Names that did not go with the rest of their module, or were renamed.
 MOVED_NAMES = {
+    "physics.helmholtz.layout.compiled": "physics.core.compiling.compiled",
     "services.auto.Choice": "services.prediction.choices.Choice",
     "services.auto.spans_of": "services.prediction.choices.spans_of",
     "services.auto.describe_states": "services.prediction.choices.describe_states",

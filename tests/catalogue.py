@@ -74,7 +74,7 @@ def inputs_digest(patterns=INPUTS):
 def copy_sqlite(folder, stage="whole"):
     """Put a loaded database into a data folder."""
     digest = inputs_digest(STARTER_INPUTS if stage == "starter" else INPUTS)
-    template = _cache_folder() / stage / f"{digest}.sqlite3"
+    template = cache_folder() / stage / f"{digest}.sqlite3"
     template.parent.mkdir(exist_ok=True)
     with FileLock(template.with_suffix(".lock")):
         if not template.exists():
@@ -105,7 +105,7 @@ def drop_postgres_template():
             server.execute(f"DROP DATABASE IF EXISTS {_POSTGRES_TEMPLATE} WITH (FORCE)")
 
 
-def _cache_folder():
+def cache_folder():
     try:
         folder = user_cache_path("thermo-platform") / "test-catalogues"
         folder.mkdir(parents=True, exist_ok=True)

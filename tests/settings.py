@@ -6,8 +6,12 @@ import shutil
 import tempfile
 import uuid
 
+from tests.catalogue import cache_folder
+
 os.environ["THERMO_DATA_DIR"] = tempfile.mkdtemp(prefix="thermo-tests-")
 atexit.register(shutil.rmtree, os.environ["THERMO_DATA_DIR"], ignore_errors=True)
+# The data folder is new in every run, and compiling takes minutes.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder()))
 os.environ["DATABASE_URL"] = os.environ.get("THERMO_TEST_DATABASE_URL", "")
 os.environ["REDIS_URL"] = os.environ.get("THERMO_TEST_REDIS_URL", "")
 os.environ["THERMO_RATE_LIMITS"] = "off"

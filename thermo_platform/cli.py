@@ -4,9 +4,10 @@ import os
 import sys
 from collections.abc import Sequence
 
+from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
-from django.db import OperationalError
+from django.db import DatabaseError, OperationalError
 
 from . import __version__
 
@@ -45,8 +46,14 @@ def manage(argv: Sequence[str] | None = None) -> None:
         execute_from_command_line(list(argv or sys.argv))
     except ImproperlyConfigured as error:
         sys.exit(str(error))
-    except OperationalError as error:
-        sys.exit(f"The database cannot be used: {error}")
+    except (DatabaseError, OSError) as error:
+        from compounds.storage_faults import fault_of
+
+        if fault := fault_of(error):
+            sys.exit(f"{fault.value}\nThe data folder is {settings.DATA_DIR}. The cause: {error}")
+        if isinstance(error, OperationalError):
+            sys.exit(f"The database cannot be used: {error}")
+        raise
     except KeyboardInterrupt:
         print("\nInterrupted. Nothing was half stored.", file=sys.stderr)
         sys.exit(130)

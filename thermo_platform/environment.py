@@ -15,9 +15,7 @@ def data_dir() -> Path:
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
-        raise ImproperlyConfigured(
-            f"Cannot use {folder} as the data folder ({error.strerror}). Set THERMO_DATA_DIR to a writable folder."
-        ) from error
+        raise _unusable(folder, error) from error
     return folder
 
 
@@ -26,13 +24,22 @@ def secret_key(folder: Path) -> str:
     if key := os.environ.get("THERMO_SECRET_KEY"):
         return key
     path = folder / "secret_key"
-    if not path.exists():
-        # Linking a finished file into place means that processes starting together agree on one key.
-        with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
-            os.link(draft.name, path)
-    return path.read_text().strip()
+    try:
+        if not path.exists():
+            # Linking a finished file into place means that processes starting together agree on one key.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+                draft.write(secrets.token_urlsafe(50))
+                draft.flush()
+                os.link(draft.name, path)
+        return path.read_text().strip()
+    except OSError as error:
+        raise _unusable(folder, error) from error
+
+
+def _unusable(folder: Path, error: OSError) -> ImproperlyConfigured:
+    return ImproperlyConfigured(
+        f"Cannot use {folder} as the data folder ({error.strerror}). Set THERMO_DATA_DIR to a writable folder."
+    )
 
 
 def listed(variable: str) -> list[str]:

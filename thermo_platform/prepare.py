@@ -7,7 +7,7 @@ from django.db import connection
 from compounds.models import LoadedFile
 from compounds.starter import load as starter
 from compounds.starter.reference_data import load_reference_data
-from compounds.starter.update import update_starter
+from compounds.starter.update import starter_digests, update_starter
 from models_eos.parameters import files as parameters
 
 from .access.roles import ensure_roles
@@ -24,9 +24,11 @@ def prepare(*, progress: bool = True) -> None:
             print(text, file=sys.stderr)
 
     with setup_lock():
-        if is_behind():
-            if connection.vendor == "sqlite" and (path := back_up_before_upgrade()):
-                say(f"Backed up the database to {path}.")
+        behind = is_behind()
+        needs_backup = connection.vendor == "sqlite" and (behind or _holds_another_release())
+        if needs_backup and (path := back_up_before_upgrade()):
+            say(f"Backed up the database to {path}.")
+        if behind:
             say("Setting up the database ...")
             migrate()
         ensure_roles()
@@ -38,6 +40,13 @@ def prepare(*, progress: bool = True) -> None:
         if changes or loaded or added:
             with connection.cursor() as cursor:
                 cursor.execute("ANALYZE")
+
+
+def _holds_another_release() -> bool:
+    """Whether the catalogue or the parameter sets that it was loaded with differ from those that ship now."""
+    shipped = starter_digests() | {parameters.MARKER: LoadedFile.digest_of(parameters.shipped_files(parameters.FOLDER))}
+    loaded = LoadedFile.objects.filter(name__in=shipped).values_list("name", "digest")
+    return any(shipped[name] != digest for name, digest in loaded)
 
 
 def is_ready() -> bool:

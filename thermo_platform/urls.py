@@ -8,6 +8,7 @@ from .views import compound, dataset, group, home, review
 admin.site.site_header = admin.site.site_title = "Thermo Platform admin"
 admin.site.index_title = "Data entry"
 
+handler500 = "thermo_platform.health.server_error"
 urlpatterns = [
     path("", home.home, name="home"),
     path("healthz", home.health, name="health"),

@@ -19,12 +19,17 @@ from .update_compounds import update_compounds
 from .update_datasets import Datasets
 
 
-def update_starter() -> Counter[str] | None:
-    """What changed, counted by kind, or None if the files are those that were loaded. A first load is not an update."""
-    digests = {
+def starter_digests() -> dict[str, str]:
+    """Of the files that ship, by the name under which a database records having loaded them."""
+    return {
         load.MARKER: LoadedFile.digest_of(load.FOLDER.glob("*.csv*")),
         reference_data.MARKER: LoadedFile.digest_of([reference_data.FILE]),
     }
+
+
+def update_starter() -> Counter[str] | None:
+    """What changed, counted by kind, or None if the files are those that were loaded. A first load is not an update."""
+    digests = starter_digests()
     loaded = dict(LoadedFile.objects.filter(name__in=digests).values_list("name", "digest"))
     if all(digests[name] == digest for name, digest in loaded.items()):
         return None

@@ -73,6 +73,8 @@ class FitSerializer(serializers.ModelSerializer):
 
 
 class JobSerializer(serializers.ModelSerializer):
+    message = serializers.CharField(source="latest_message", read_only=True, help_text="What it is doing.")
+
     class Meta:
         model = Job
         exclude = ["created_by"]

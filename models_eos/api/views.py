@@ -183,6 +183,7 @@ class DeviationViewSet(PublicViewSet):
     """A model against datasets: statistics for each, and over all of them."""
 
     authentication_classes = [OptionalToken]
+    serializer_class = requests.DeviationsSerializer
 
     @extend_schema(
         operation_id="deviations",

@@ -7,11 +7,12 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.conf import settings
-from django.db import DatabaseError, connection, transaction
+from django.db import DatabaseError, InterfaceError, connection, transaction
 from django.db.models import F
 from django.db.models.functions import Now
 from django.utils.module_loading import import_string
 
+from compounds.storage_faults import Fault, fault_of
 from compounds.visibility import viewing
 from models_eos.models import Job
 from models_eos.physics import InputError
@@ -19,6 +20,7 @@ from models_eos.physics.core.checkpoint import OutOfTimeError, at_checkpoints
 
 BEATS_PER_TIMEOUT = 10
 LONGEST_BEAT = 1.0  # s: which is also how fresh the progress is
+LASTING_FAULTS = (Fault.FULL, Fault.DAMAGED, Fault.READ_ONLY)  # trying again would not help
 logger = logging.getLogger("django")
 
 
@@ -75,7 +77,7 @@ class Attempt:
                     and Job.objects.filter(pk=self.job.pk).exists()
                 ):
                     self._lost.set()
-            except DatabaseError:
+            except (DatabaseError, InterfaceError):
                 # The database is busy or out of reach. The next heartbeat may get through.
                 connection.close()
         connection.close()
@@ -90,8 +92,11 @@ class Attempt:
                 import_string(settings.JOB_KINDS[self.job.kind])(self)
         except Stopped as stop:
             return stop
-        except DatabaseError as error:  # it stays as it is, and is tried again once its heartbeat is missed
-            logger.exception("%s lost its database.", self.job)
+        except (DatabaseError, InterfaceError) as error:
+            if fault_of(error) in LASTING_FAULTS:
+                self._fail(error)
+            else:  # it stays as it is, and is tried again once its heartbeat is missed
+                logger.exception("%s lost its database.", self.job)
             return error
         except BaseException as error:
             self._fail(error)
@@ -103,10 +108,14 @@ class Attempt:
     def _fail(self, error: BaseException) -> None:
         if isinstance(error, InputError | OutOfTimeError):
             reason = str(error)
+        elif fault := fault_of(error):
+            reason = fault.value
+            logger.exception("%s failed.", self.job)
         elif isinstance(error, Exception):
             reason = f"An internal error ({type(error).__name__}). The server's log has the details."
             logger.exception("%s failed.", self.job)
         else:
             reason = "Interrupted."
-        with suppress(Stopped), self.finishing(Job.Status.FAILED) as job:
+        # If even this cannot be stored, `Job.stall` gives the reason.
+        with suppress(Stopped, DatabaseError), self.finishing(Job.Status.FAILED) as job:
             job.error, job.fit = reason, None

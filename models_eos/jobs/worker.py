@@ -7,7 +7,7 @@ import uuid
 from datetime import timedelta
 
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, InterfaceError, connection
 from django.utils import timezone
 from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
@@ -36,7 +36,7 @@ def _watch() -> None:
     while True:
         try:
             recover(_queue_is_empty())
-        except DatabaseError as error:
+        except (DatabaseError, InterfaceError) as error:
             logger.error("The jobs could not be checked: %s", error)
             connection.close()
         time.sleep(settings.JOB_TIMEOUT / 4)
@@ -61,6 +61,7 @@ def _on_redis(burst: bool) -> None:
     queue = django_rq.get_queue(job_class=Job)
     worker = RedisWorker([queue], connection=queue.connection, job_class=Job)
     worker.max_connection_wait_time = RECONNECT
+    worker.forget_failures()
     worker.work(burst=burst, logging_level="WARNING")
     if not (burst or worker._stop_requested or worker._shutdown_requested_date):
         raise RedisError("The connection was lost.")
@@ -75,7 +76,7 @@ def work(*, burst: bool = False) -> None:
     while True:
         try:
             return (_on_redis if settings.REDIS_URL else _on_database)(burst)
-        except (DatabaseError, RedisError) as error:
+        except (DatabaseError, InterfaceError, RedisError) as error:
             if burst:
                 raise
             logger.error("The worker will try again: %s", error)

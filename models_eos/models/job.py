@@ -6,6 +6,8 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
+from compounds.storage_faults import disk_is_full
+
 from .fit import Fit
 
 
@@ -64,3 +66,14 @@ class Job(models.Model):
     @property
     def is_open(self) -> bool:
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    @property
+    def stall(self) -> str:
+        """Why an open job is not moving. Its worker cannot record that on a full disk, so the reader works it out."""
+        if self.is_open and disk_is_full():
+            return "The server's disk is full, so this job cannot go on. Free some space, and it will run again."
+        return ""
+
+    @property
+    def latest_message(self) -> str:
+        return self.stall or self.message

@@ -26,14 +26,15 @@ def check(path: Path) -> Manifest:
         return archive.manifest
 
 
-def restore(path: Path, *, replace: bool = False) -> Manifest:
+def restore(path: Path, *, replace: bool = False, upgrade: bool = True) -> Manifest:
+    """Without `upgrade`, the database is left exactly as the release that it belonged to had it."""
     with reading(path) as archive:
         schema, tables = _schema_of(archive)
         try:
             with setup_lock():
                 into = _into_postgresql if connection.vendor == "postgresql" else _into_sqlite
                 with into(replace):
-                    _fill(archive, schema, tables)
+                    _fill(archive, schema, tables, upgrade)
         except (DatabaseError, sqlite3.Error, OSError) as error:
             raise BackupError(f"Nothing was restored, and the database is as it was: {error}") from error
         finally:
@@ -68,7 +69,7 @@ def _refuse_if_used() -> None:
         )
 
 
-def _fill(archive: Reader, schema: Schema, tables: dict[str, Table]) -> None:
+def _fill(archive: Reader, schema: Schema, tables: dict[str, Table], upgrade: bool) -> None:
     schema.create()
     with transaction.atomic(), connection.cursor() as cursor:
         for statement in connection.ops.sql_flush(no_style(), list(tables)):  # rows that migrations made
@@ -83,7 +84,7 @@ def _fill(archive: Reader, schema: Schema, tables: dict[str, Table]) -> None:
             table.continue_after(entry.last_id)
         _check_references("IMMEDIATE")
     ContentType.objects.clear_cache()
-    if is_behind():
+    if upgrade and is_behind():
         migrate()
     with connection.cursor() as cursor:
         cursor.execute("ANALYZE")

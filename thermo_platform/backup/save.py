@@ -10,6 +10,7 @@ from django.conf import settings
 from django.db import DatabaseError, connection, transaction
 from django.utils import timezone
 
+from compounds.models import LoadedFile
 from thermo_platform import __version__
 
 from .archive import DRAFT, BackupError, Manifest, writing
@@ -64,15 +65,14 @@ def back_up_before_upgrade() -> Path | None:
     if not schema.known:
         return None
     folder = settings.DATA_DIR / "backups"
-    state = hashlib.sha256(repr(schema.known).encode()).hexdigest()[:8]
+    state = hashlib.sha256(repr((schema.known, _loaded_files())).encode()).hexdigest()[:8]
     path = folder / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S-%f}-{state}.zip"
     try:
         folder.mkdir(mode=0o700, exist_ok=True)
         back_up(path)
     except (BackupError, OSError) as error:
         raise BackupError(f"The database was not upgraded, because it could not be backed up. {error}") from error
-    # Only one backup of each schema state is kept. Otherwise the retries of a failing upgrade would push out the older
-    # backups.
+    # Only one backup of each state is kept. Otherwise the retries of a failing upgrade would push out the older ones.
     earlier = sorted(set(folder.glob("before-upgrade-*.zip")) - {path}, reverse=True)
     others = [found for found in earlier if not found.stem.endswith(state)]
     for found in set(earlier) - set(others[: KEPT - 1]):
@@ -81,3 +81,10 @@ def back_up_before_upgrade() -> Path | None:
         if found.stat().st_mtime < timezone.now().timestamp() - 86400:  # left by a process that was killed
             found.unlink()
     return path
+
+
+def _loaded_files() -> list[tuple[str, str]]:
+    """Which catalogue and parameter sets the database holds."""
+    if LoadedFile._meta.db_table not in connection.introspection.table_names():
+        return []
+    return sorted(LoadedFile.objects.values_list("name", "digest"))

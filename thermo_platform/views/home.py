@@ -6,6 +6,7 @@ from django.shortcuts import render
 from compounds.models import Compound, Dataset, Source
 from models_eos.models import ParameterSet
 from models_eos.studies import STUDIES
+from thermo_platform.health import present_fault
 from thermo_platform.prepare import is_ready
 
 EXAMPLES = ("hexylamine", "111-26-2", "[C4mim][BF4]", "CCCCO", "C8H10")
@@ -24,6 +25,8 @@ def home(request: HttpRequest) -> HttpResponse:
 
 
 def health(request: HttpRequest) -> HttpResponse:
+    if fault := present_fault():
+        return JsonResponse({"status": "not ready", "detail": fault.value}, status=503)
     try:
         ready = is_ready()
     except DatabaseError:

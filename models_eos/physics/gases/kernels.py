@@ -9,13 +9,12 @@ needs no root, and the turning points that orbiting skips are simply left out of
 import math
 
 import numpy as np
-from numba import njit
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import Floats
 
 FARTHEST = 50.0  # r*: no deflection beyond it matters
 ORDERS = 4
-compiled = njit(cache=True, error_model="numpy", nogil=True)
 
 
 @compiled

@@ -10,12 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import Floats, Mask
 
 from .codegen import layout
 from .codegen.expression import ZERO, Expr
 from .codegen.kernel import compile_kernel, run
-from .codegen.layout import FRACTIONS, LANES, Engine, compiled
+from .codegen.layout import FRACTIONS, LANES, Engine
 from .codegen.schedule import Program
 from .solvers import equilibria, fugacity, mass_action, properties, roots, saturation
 

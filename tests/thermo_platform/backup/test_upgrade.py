@@ -71,6 +71,16 @@ def test_a_backup_of_an_earlier_release_is_restored_and_migrated(switch, vendor)
     check_the_users_work()
 
 
+def test_going_back_to_the_first_release_which_has_no_restore(released, tmp_path):
+    old = Schema()
+    tables = {name: list(table.fields) for name, table in old.tables().items()}
+    before = rows(tables)
+    prepare(progress=False)
+    restore(next((tmp_path / "backups").iterdir()), replace=True, upgrade=False)
+    assert Schema().known == old.known
+    assert rows(tables) == before
+
+
 def test_a_first_start_makes_no_backup(switch, tmp_path):
     switch()
     prepare(progress=False)

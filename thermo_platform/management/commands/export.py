@@ -1,3 +1,5 @@
+import os
+import shutil
 import sys
 from pathlib import Path
 from typing import Any
@@ -54,9 +56,9 @@ class Command(PreparedCommand):
         if path.suffix.lower() in (".xml", ".zip"):  # ThermoML is an archive if the datasets have several sources
             path = path.with_suffix(f".{export.extension}")
         try:
-            path.write_bytes(export.content)
+            _write_whole(path, export.content)
         except OSError as error:
-            raise CommandError(f"{path} cannot be written: {error.strerror}.") from error
+            raise CommandError(f"{path} cannot be written: {error.strerror}. Nothing was changed.") from error
         self.stdout.write(f"Wrote {path}.")
 
     def export(self, subject: str, extension: str, options: dict[str, Any]) -> Export:
@@ -78,3 +80,19 @@ class Command(PreparedCommand):
             if any(values):
                 query.setlist(name, values)
         return export_search(subject, query, extension)
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    """The file gets its name when it is complete, so a failure leaves no part of one and spoils no earlier one."""
+    if path.exists() and not path.is_file():  # a device or a pipe
+        path.write_bytes(content)
+        return
+    path = path.resolve()
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        draft.write_bytes(content)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -15,12 +15,18 @@ class Command(PreparedCommand):
         choice = parser.add_mutually_exclusive_group()
         choice.add_argument("--replace", action="store_true", help="discard what users have added to the database")
         choice.add_argument("--check", action="store_true", help="only verify the file")
+        parser.add_argument("--no-upgrade", action="store_true", help="leave it for an earlier release to open")
 
     def handle(self, *args: Any, **options: Any) -> None:
         """Without preparing: the database may be new, or damaged."""
         path = Path(options["file"]).expanduser()
-        manifest = check(path) if options["check"] else restore(path, replace=options["replace"])
+        if options["check"]:
+            manifest = check(path)
+        else:
+            manifest = restore(path, replace=options["replace"], upgrade=not options["no_upgrade"])
         self.stdout.write(
             f"{'Verified' if options['check'] else 'Restored'} {manifest.summary}, "
             f"as release {manifest.release} held them at {manifest.created}."
         )
+        if options["no_upgrade"] and not options["check"]:
+            self.stdout.write("Now install the earlier release. Any other command of this one upgrades the data again.")

@@ -10,6 +10,8 @@ from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management.base import CommandError, CommandParser
 
+from compounds.storage_faults import Fault
+from thermo_platform.health import is_damaged
 from thermo_platform.management.base import PreparedCommand
 from thermo_platform.server import Server, listen, warm
 from thermo_platform.supervisor import start_workers
@@ -38,6 +40,8 @@ class Command(PreparedCommand):
         super().handle(*args, **options)
 
     def run(self, **options: Any) -> None:
+        if is_damaged():
+            raise CommandError(Fault.DAMAGED.value)
         host = options["host"]
         name = socket.gethostname() if host in EVERY_ADDRESS else f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(name)

@@ -10,14 +10,14 @@ index space, and the first row of each slot.
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from hashlib import blake2b
-from pathlib import Path
 from typing import Any
 
-import numba
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+
+from models_eos.physics.core.compiling import c_function
 
 from .expression import Expr, Index
 from .layout import LANES
@@ -130,8 +130,7 @@ def _body(_: Any, name: Any, work: Any, table: Any, task: Any) -> Any:
 
 def compile_kernel(program: Program) -> Any:
     """The compiled function, from Numba's cache if it is there. It must be kept alive while its address is in use."""
-    sources = b"".join(Path(__file__).with_name(f"{name}.py").read_bytes() for name in ("layout", "schedule"))
-    name = f"kernel_{blake2b(program.digest + sources, digest_size=10).hexdigest()}"
+    name = f"kernel_{blake2b(program.digest, digest_size=10).hexdigest()}"
     _PROGRAMS[name] = program
 
     def kernel(work: Any, table: Any, task: int) -> None:
@@ -139,7 +138,7 @@ def compile_kernel(program: Program) -> Any:
 
     kernel.__name__ = kernel.__qualname__ = name  # which gives it cache files of its own
     signature = types.void(types.CPointer(types.float64), types.CPointer(types.int64), types.int64)
-    return numba.cfunc(signature, cache=True)(kernel)
+    return c_function(kernel, signature)
 
 
 @intrinsic

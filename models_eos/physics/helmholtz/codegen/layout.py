@@ -1,9 +1,7 @@
 """The workspace that kernels and solvers share: a table of rows, each holding one value for every lane."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -31,11 +29,3 @@ class Engine(NamedTuple):
     components: int
     particles: float  # free particles in a formula unit: 2 for a salt whose ions move apart
     liquid_start: float  # the fraction of the limiting density at which the search for a liquid starts
-
-
-Function = TypeVar("Function", bound=Callable)
-
-
-def compiled(function: Function) -> Function:
-    """Cached on disk, free of the interpreter's lock, and with NaN in place of an exception."""
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

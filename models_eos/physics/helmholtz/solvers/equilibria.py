@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import Floats, Mask
 
 from ..codegen.kernel import run
-from ..codegen.layout import FRACTIONS, LANES, PREPARE, RHO, Engine, compiled
+from ..codegen.layout import FRACTIONS, LANES, PREPARE, RHO, Engine
 from .roots import DENSEST, STABLE, fill, find_root, log_fugacity_coefficients
 
 STABILITY_ITERATIONS = 40

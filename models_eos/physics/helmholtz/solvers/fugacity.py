@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import Floats
 
-from ..codegen.layout import LANES, RHO, Engine, compiled
+from ..codegen.layout import LANES, RHO, Engine
 from .roots import fill, log_fugacity_coefficients
 
 

@@ -7,9 +7,10 @@ import numba
 import numpy as np
 from numba import types
 
+from models_eos.physics.core.compiling import c_function, compiled
 from models_eos.physics.core.types import Floats
 
-from ..codegen.layout import LANES, compiled
+from ..codegen.layout import LANES
 
 TOLERANCE = 1e-9  # of the last Newton step, whose square is then the error
 MAX_ITERATIONS = 200
@@ -90,4 +91,4 @@ def _response(n: int, result: Any, matrix: Any, fractions: Any, source: Any, scr
 def solvers() -> list[Any]:
     """In the order of schedule.SOLVED."""
     signature = types.void(types.int64, *[types.CPointer(types.float64)] * 5)
-    return [numba.cfunc(signature, cache=True, error_model="numpy")(solver) for solver in (_unbonded, _response)]
+    return [c_function(solver, signature, error_model="numpy") for solver in (_unbonded, _response)]

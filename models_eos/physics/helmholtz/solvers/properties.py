@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import GAS_CONSTANT, Floats
 
 from ..codegen.kernel import run
-from ..codegen.layout import A_R, A_RR, A_RT, A_T, A_TT, ENERGY, LANES, PRESSURE, RHO, THERMAL, A, Engine, compiled
+from ..codegen.layout import A_R, A_RR, A_RT, A_T, A_TT, ENERGY, LANES, PRESSURE, RHO, THERMAL, A, Engine
 from .roots import fill
 
 VANISHING = 1e-100  # mol/m3. The kernel gives rho da/drho, so exactly zero would lose the derivative.

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import GAS_CONSTANT, Floats
 
 from ..codegen.kernel import run
@@ -26,7 +27,6 @@ from ..codegen.layout import (
     A,
     Engine,
     T,
-    compiled,
 )
 
 # Which root. For a plain integer, Numba would compile each solver once for each value.

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import GAS_CONSTANT, Floats
 
 from ..codegen.kernel import run
-from ..codegen.layout import A_R, A_RR, ENERGY, LANES, LIMIT, PREPARE, PRESSURE, RHO, TARGET, Engine, T, compiled
+from ..codegen.layout import A_R, A_RR, ENERGY, LANES, LIMIT, PREPARE, PRESSURE, RHO, TARGET, Engine, T
 from .roots import DENSEST, THINNEST, converge, fill, gibbs
 
 TOLERANCE = 1e-9  # of the last Newton step in ln p

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from models_eos.physics.core.compiling import compiled
 from models_eos.physics.core.types import Floats
-from models_eos.physics.helmholtz.codegen.layout import compiled
 
 LONGEST_STEP = 0.15  # relative
 
