@@ -1,7 +1,7 @@
 """What is known about each fluid without loading CoolProp. `regenerate --only reference` writes the table."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 
@@ -49,7 +49,7 @@ class Fluid:
     @classmethod
     def from_json(cls, entry: Spec) -> "Fluid":
         correlations = {name: Correlation(**fields) for name, fields in entry["correlations"].items()}
-        return cls(**entry | {"correlations": correlations})
+        return replace(cls(**entry), correlations=correlations)
 
     @property
     def range(self) -> Spec:
@@ -79,7 +79,7 @@ def fluids() -> dict[str, Fluid]:
 @cache
 def _index() -> dict[tuple[str, str], Fluid]:
     """By the key of a component, and that key's value in lower case."""
-    index = {}
+    index: dict[tuple[str, str], Fluid] = {}
     for fluid in fluids().values():
         identifiers = {"fluid": fluid.name, "inchikey": fluid.inchikey, "cas": fluid.cas}
         index |= {(key, text.lower()): fluid for key, text in identifiers.items() if text}

@@ -46,7 +46,7 @@ def saturation_regions(fluid: Fluid, name: str, temperature: Floats, pressure: F
 def size_of(fluid: Fluid, name: str, values: Floats, regions: Regions) -> Floats:
     """What an error is a percentage of. A property that passes through zero has a least size."""
     dense = (regions != GAS_REGION) & (regions != THIN_GAS_REGION)
-    least = {
+    least: dict[str, float | Floats] = {
         "isobaric_expansivity": 3e-4,
         "internal_pressure": np.where(dense, fluid.critical_pressure * 5, 0.0),
         "molar_enthalpy": GAS_CONSTANT * fluid.critical_temperature * np.where(dense, 5, 1),
