@@ -11,7 +11,8 @@ from models_eos.services.prediction.saturation import Column, SaturationTable
 from .figure import CATEGORIES, Figure, Trace, axis_title, curve, figure
 from .predictions import interval_bands
 
-LOGARITHMIC = ("pressure", "viscosity")  # these span decades
+LOGARITHMIC = ("pressure", "viscosity")
+WIDEST_LINEAR = 100  # they get a logarithmic axis if they span more than this factor
 
 
 def saturation_charts(table: SaturationTable) -> list[tuple[str, Figure]]:
@@ -34,7 +35,8 @@ def _chart(temperature: Column, columns: Sequence[Column]) -> Figure:
         bands += interval_bands(x, column.values, column.uncertainty, in_legend=not bands)
         curves += curve(x, column.values, codes != EXTRAPOLATED, column.phase_label or "saturation", color)
     titles = axis_title(temperature.quantity, temperature.unit), axis_title(quantity, columns[0].unit)
-    is_positive = any((column.values > 0).any() for column in columns)
-    chart = figure(bands + curves, *titles, log=quantity.name in LOGARITHMIC and is_positive)
+    values = np.concatenate([column.values for column in columns])
+    spans_decades = 0 < WIDEST_LINEAR * np.nanmin(values) < np.nanmax(values)
+    chart = figure(bands + curves, *titles, log=quantity.name in LOGARITHMIC and spans_decades)
     chart["layout"]["showlegend"] = True
     return chart
