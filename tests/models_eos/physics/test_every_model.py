@@ -44,7 +44,8 @@ def samples(bind):
     """For each model: an instance, and a composition."""
     found = {}
     for name, model in MODELS.items():
-        dilute = "viscosity" in model.properties and "vapor" in model.phases and name in PURE and name not in DENSE
+        gaseous = "viscosity" in model.properties and "vapor" in model.phases
+        dilute = gaseous and name in PURE and "molar_density" not in model.properties
         instance = bind(name, GASES if dilute else LIQUIDS if name in PURE else LIQUID_PAIRS)
         assert instance, f"{name} describes none of the sample systems."
         found[name] = instance, [0.4, 0.6] if len(instance.components) > 1 else None
