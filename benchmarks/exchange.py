@@ -127,6 +127,20 @@ def names():
     table("Structures from a name and a formula", list(found), [found.values()])
 
 
+def table_speeds(folder, size, again=False):
+    """The import of a table with this many lines, and then of the same table, in which every point is known."""
+    path = Path(folder, f"{size}.csv")
+    with path.open("w") as file:  # numbers of the right size, not measurements
+        file.write("T (K),p (MPa),density (kg/m3),U (kg/m3)\n")
+        file.writelines(f"{290 + i % 1000 / 10},{1 + i // 1000 / 10},{700 + i / 1e4},0.5\n" for i in range(size - 1))
+    measured = run(path, "--compound", "1-hexylamine")
+    speeds = [timed("a table", measured[0]["counts"]["stored"], measured)]
+    if again:
+        measured = run(path, "--compound", "1-hexylamine")
+        speeds.append(timed("the table again", measured[0]["counts"]["already_stored"], measured))
+    return speeds
+
+
 def main():
     speeds = []
     with installation(), tempfile.TemporaryDirectory() as folder:
@@ -138,15 +152,9 @@ def main():
             again, *_ = measured = run(*ARCHIVES)
             assert again["import"] is None
             speeds.append(timed("the corpus again", again["counts"]["already_stored"], measured))
-        for size in (2, 10_000, 100_000, 1_000_000):
-            path = Path(folder, f"{size}.csv")
-            with path.open("w") as file:  # numbers of the right size, not measurements
-                file.write("T (K),p (MPa),density (kg/m3),U (kg/m3)\n")
-                file.writelines(
-                    f"{290 + i % 1000 / 10},{1 + i // 1000 / 10},{700 + i / 1e4},0.5\n" for i in range(size - 1)
-                )
-            measured = run(path, "--compound", "1-hexylamine")
-            speeds.append(timed("a table", measured[0]["counts"]["stored"], measured))
+        for size in (2, 10_000, 100_000):
+            speeds += table_speeds(folder, size)
+        speeds += table_speeds(folder, 1_000_000, again=True)
         table(
             "Imports into SQLite",
             ["Input", "Points", "Seconds", "CPU seconds", "Points/s", "Points/CPU s", "Peak MB"],

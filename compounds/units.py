@@ -60,7 +60,7 @@ class Unit:
 def _registry() -> "UnitRegistry":
     from pint import UnitRegistry  # slow to load, and SI requests never need it
 
-    registry = UnitRegistry()
+    registry: UnitRegistry = UnitRegistry()
     registry.define("pound_mole = 453.59237 * mole")
     return registry
 
@@ -136,7 +136,7 @@ def _si_factors(si_unit: str) -> tuple[Factor, ...]:
 
 @lru_cache(maxsize=4096)
 def _dimension(factors: tuple[Factor, ...]) -> dict[str, float]:
-    total: dict[str, float] = {}
+    total: dict[str, Any] = {}
     for factor in factors:
         for base, power in _registry().get_dimensionality(factor.name).items():
             total[base] = total.get(base, 0) + power * factor.power

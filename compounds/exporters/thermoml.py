@@ -11,8 +11,16 @@ from typing import Any, NamedTuple
 from lxml import etree
 
 from compounds.identity.structure import NO_STRUCTURE
+from compounds.importers.records import OTHER_PHASE
 from compounds.importers.thermoml import DIRECT, EXTRAS, NAMESPACE, content_digest
-from compounds.importers.thermoml_names import FLUID, GROUPS, unit_in
+from compounds.importers.thermoml_names import (
+    COMPOSITIONS,
+    FLUID,
+    GROUPS,
+    PARTIAL_PRESSURE,
+    PURE_STANDARD_STATES,
+    unit_in,
+)
 from compounds.properties import OF_FIRST_COMPOUND, PROPERTIES
 
 from .documents import Entry, ExportError, as_json, journal_parts
@@ -27,6 +35,10 @@ _NAMES = {
 }
 NAMES = _NAMES | {
     "sublimation_pressure": _NAMES["vapor_pressure"],
+    "bubble_pressure": _NAMES["vapor_pressure"],
+    "dew_pressure": _NAMES["vapor_pressure"],
+    "bubble_temperature": _NAMES["boiling_temperature"],
+    "dew_temperature": _NAMES["boiling_temperature"],
     "gas_solubility": _COMPOSITION,
     "equilibrium_mole_fraction": _COMPOSITION,
 }
@@ -34,13 +46,36 @@ _PHASES = {
     "liquid": ["Liquid"], "vapor": ["Gas"], "supercritical": [FLUID], "saturation": ["Liquid", "Gas"],
     "solid": ["Crystal"], "unknown": [FLUID],
 }  # fmt: skip
-_CONDITIONS = {
-    "Mass density, kg/m3": "Mass density, kg/m3",
-    "Amount density, mol/m3": "Amount density, mol/m3",
+_PROPERTY_PHASES = {
+    "vapor_pressure": ["Liquid", "Gas"], "gas_solubility": ["Liquid", "Gas"],
+    "sublimation_pressure": ["Crystal", "Gas"],
+    "bubble_pressure": ["Liquid", "Gas"], "bubble_temperature": ["Liquid", "Gas"],
+    "dew_pressure": ["Gas", "Liquid"], "dew_temperature": ["Gas", "Liquid"],
+}  # fmt: skip
+_MISCELLANEOUS = (
+    "Wavelength, nm", "Frequency, MHz", "Molar volume, m3/mol", "Specific volume, m3/kg", "Mass density, kg/m3",
+    "Amount density, mol/m3", "Molar entropy, J/K/mol", "(Relative) activity", "Activity coefficient",
+)  # fmt: skip
+_BIOCHEMICAL = (
+    "pH", "Ionic strength (molality basis), mol/kg", "Ionic strength (amount concentration basis), mol/dm3",
+    "pC (amount concentration basis)", "Solvent: pC (amount concentration basis)",
+)  # fmt: skip
+_OF_SOLVENT_ONLY = [name for name in COMPOSITIONS if "component" in name]
+_OF_EITHER = [name for name in COMPOSITIONS if "component" not in name and "solute" not in name]
+# The element that holds each of the schema's names for a variable.
+_VARIABLE_TAGS = (
+    {PARTIAL_PRESSURE: "ePressure"}
+    | dict.fromkeys(_MISCELLANEOUS, "eMiscellaneous")
+    | dict.fromkeys(_BIOCHEMICAL, "eBioVariables")
+    | {name: "eComponentComposition" for name in COMPOSITIONS if name not in _OF_SOLVENT_ONLY}
+    | {f"Solvent: {name}": "eSolventComposition" for name in (*_OF_EITHER, *_OF_SOLVENT_ONLY)}
+)
+# The importer's own names for what the schema calls otherwise.
+_SYNONYMS = {
     "Molar density, mol/m3": "Amount density, mol/m3",
-    "Frequency, MHz": "Frequency, MHz",
-    "Wavelength, nm": "Wavelength, nm",
+    "Mass concentration, kg/m3": "Ratio of mass of solute to volume of solution, kg/m3",
 }
+_PHASE_NAME = re.compile(r"gas|ideal gas|glass|liquid|liquid mixture [1-3]|solution(?: [1-4])?|crystal(?: [1-5])?")
 
 
 def _add(parent: Element, path: str, text: Any = None) -> Element:
@@ -105,7 +140,9 @@ def _add_compound(root: Element, component: Entry, number: int) -> None:
 
 def _add_property(block: Element, entry: Entry, numbers: list[int], phase: str) -> None:
     group, name = NAMES[entry["property"]]
-    if entry["property"] == "relative_permittivity" and any("conditions" in point for point in entry["points"]):
+    if entry["property"] == "relative_permittivity" and any(
+        "Frequency, MHz" in point.get("conditions", {}) for point in entry["points"]
+    ):
         name = "Relative permittivity at various frequencies"
     element = _add(block, "Property")
     _add(element, "nPropNumber", 1)
@@ -122,6 +159,9 @@ def _add_property(block: Element, entry: Entry, numbers: list[int], phase: str) 
         _add(identity, "RegNum/nOrgNum", numbers[0])
     _add(element, "PropPhaseID/ePropPhase", phase)
     _add(element, "ePresentation", DIRECT)
+    stated = [state for state in PURE_STANDARD_STATES if f"Standard state: {state.lower()}." in entry["notes"]]
+    if stated or entry["property"] in ("activity", "activity_coefficient"):
+        _add(element, "eStandardState", (stated or PURE_STANDARD_STATES)[0])
     if any("uncertainty" in point for point in entry["points"]):
         _add_all(_add(element, "PropUncertainty"), nUncertAssessNum=1, nUncertLevOfConfid=95)
 
@@ -131,9 +171,10 @@ class _Variable(NamedTuple):
     name: str
     values: list[float | None]
     compound: int = 0  # the number of the compound that it belongs to, if any
+    phase: str = ""  # empty for the phase of the property
 
 
-def _variables(entry: Entry, numbers: list[int]) -> list[_Variable]:
+def _variables(entry: Entry, numbers: list[int], phases: list[str]) -> list[_Variable]:
     """The variables that some point states. What the dataset measures is its property, so it is not among them."""
     points = entry["points"]
     found = []
@@ -145,9 +186,30 @@ def _variables(entry: Entry, numbers: list[int]) -> list[_Variable]:
     for i in range(first, len(numbers) - 1):
         fractions = [point["mole_fractions"][i] if "mole_fractions" in point else None for point in points]
         found.append(_Variable("eComponentComposition", "Mole fraction", fractions, compound=numbers[i]))
-    for ours, theirs in _CONDITIONS.items():
-        found.append(_Variable("eMiscellaneous", theirs, [point.get("conditions", {}).get(ours) for point in points]))
+    for name in dict.fromkeys(name for point in points for name in point.get("conditions", {})):
+        values = [point.get("conditions", {}).get(name) for point in points]
+        if name in OTHER_PHASE.values():
+            for i, number in enumerate(numbers[:-1]):
+                shares = [fractions and fractions[i] for fractions in values]
+                found.append(_Variable("eComponentComposition", "Mole fraction", shares, number, phases[-1]))
+        elif variable := _condition(name, values, entry, numbers):
+            found.append(variable)
     return [variable for variable in found if any(value is not None for value in variable.values)]
+
+
+def _condition(text: str, values: list[float | None], entry: Entry, numbers: list[int]) -> _Variable | None:
+    """The variable that a condition was imported from, such as "Partial pressure, kPa of methane in gas".
+
+    None if the schema has no name for it. Only the processing instruction then carries it.
+    """
+    name, compound, phase = text, 0, ""
+    for number, component in zip(numbers, entry["components"], strict=True):
+        if match := re.fullmatch(rf"(.+) of {re.escape(component['name'])}(?: in (.+))?", text):
+            name, compound, phase = match[1], number, match[2] or ""
+    name = _SYNONYMS.get(name, name)
+    if name not in _VARIABLE_TAGS or (phase and not _PHASE_NAME.fullmatch(phase) and phase != FLUID.lower()):
+        return None
+    return _Variable(_VARIABLE_TAGS[name], name, values, compound, phase.capitalize())
 
 
 def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> None:
@@ -155,14 +217,11 @@ def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> N
     _add(block, "nPureOrMixtureDataNumber", place)
     for number in numbers:
         _add(block, "Component/RegNum/nOrgNum", number)
-    phases = {
-        "vapor_pressure": ["Liquid", "Gas"], "gas_solubility": ["Liquid", "Gas"],
-        "sublimation_pressure": ["Crystal", "Gas"],
-    }.get(entry["property"], _PHASES[entry["phase"]])  # fmt: skip
+    phases = _PROPERTY_PHASES.get(entry["property"], _PHASES[entry["phase"]])
+    variables = _variables(entry, numbers, phases)
     _add_property(block, entry, numbers, phases[0])
-    for phase in phases:
+    for phase in dict.fromkeys([*phases, *(variable.phase for variable in variables if variable.phase)]):
         _add(block, "PhaseID/ePhase", phase)
-    variables = _variables(entry, numbers)
     for index, variable in enumerate(variables, 1):
         element = _add(block, "Variable")
         _add(element, "nVarNumber", index)
@@ -170,7 +229,7 @@ def _add_block(root: Element, entry: Entry, place: int, numbers: list[int]) -> N
         _add(identity, f"VariableType/{variable.tag}", variable.name)
         if variable.compound:
             _add(identity, "RegNum/nOrgNum", variable.compound)
-            _add(element, "VarPhaseID/eVarPhase", phases[0])
+            _add(element, "VarPhaseID/eVarPhase", variable.phase or phases[0])
     scale = unit_in(NAMES[entry["property"]][1]).scale
     for i, point in enumerate(entry["points"]):
         row = _add(block, "NumValues")

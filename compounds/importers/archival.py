@@ -14,11 +14,18 @@ from . import limits
 from .blocks import Block, convert, in_si, is_gas
 from .composition import BASES, Floats, Share
 from .identify import Identifier
-from .records import Citation, Reading, Substance
-from .thermoml_names import COMPOSITIONS, MEASURES, phase_kind, unit_in
+from .records import OTHER_PHASE, Citation, Reading, Substance
+from .thermoml_names import COMPOSITIONS, MEASURES, PARTIAL_PRESSURE, PURE_STANDARD_STATES, phase_kind, unit_in
 from .uncertainty import Convention
 
 ATMOSPHERE = 101325.0
+# A mixture's boiling point, by the phase whose composition is given.
+_BOUNDARIES = {
+    ("vapor_pressure", "liquid"): "bubble_pressure",
+    ("vapor_pressure", "vapor"): "dew_pressure",
+    ("boiling_temperature", "liquid"): "bubble_temperature",
+    ("boiling_temperature", "vapor"): "dew_temperature",
+}
 
 
 @dataclass
@@ -49,6 +56,7 @@ class Series:
     conventions: Sequence[Convention] = ()
     problem: str = ""  # why none of it can be stored
     details: dict[str, Any] = field(default_factory=dict)
+    standard_state: str = ""
 
 
 class _Unusable(Exception):
@@ -79,12 +87,18 @@ def add_series(reading: Reading, citation: Citation, series: Sequence[Series], i
 
 
 def _block(series: Series, identify: Callable[[Substance], Compound], reading: Reading) -> Block:
-    measured = series.measured
     if series.problem:
         raise _Unusable(series.problem)
+    series = _with_molality_in_liquid(series, reading)
+    measured = series.measured
     measure = MEASURES.get(measured.name) or measured.basis
     if not measure or measure.startswith("volume_"):
         raise _Unusable(f"The catalogue has no property for '{measured.name[:80]}'.")
+    if measure in ("activity", "activity_coefficient") and series.standard_state not in ("", *PURE_STANDARD_STATES):
+        raise _Unusable(
+            f"Its standard state is '{series.standard_state[:80]}'. The catalogue holds activities relative to the "
+            "pure compound, and the file has nothing to convert them with."
+        )
     if not 1 <= len(series.substances) <= limits.COMPONENTS:
         raise _Unusable(f"A dataset has 1 to {limits.COMPONENTS} compounds.")
     compounds = [identify(substance) for substance in series.substances]
@@ -99,14 +113,73 @@ def _block(series: Series, identify: Callable[[Substance], Compound], reading: R
         uncertainty=series.uncertainty, conventions=series.conventions, details=dict(series.details),
         subject=measured.share() if measure in BASES else measured.component,
     )  # fmt: skip
-    for variable in series.variables:
+    for variable in _without_other_phase(block, series):
         _place(variable, block, measured.phase if len(series.phases) != 1 else "")
+    _check_phase_labels(block, series)
     if measure in PROPERTIES and PROPERTIES[measure].unit == "K":
         block.temperature = measured.values
     if measured.name.startswith("Normal ") or "Air at 1 atmosphere" in series.phases:
         block.pressure = np.where(np.isnan(block.pressure), ATMOSPHERE, block.pressure)
     _set_phase(block, series)
+    _use_partial_pressures(block, series, reading)
+    if series.standard_state:
+        note = f"Standard state: {series.standard_state[:80].lower()}."
+        block.details["notes"] = f"{block.details.get('notes', '')} {note}".strip()
     return block
+
+
+def _with_molality_in_liquid(series: Series, reading: Reading) -> Series:
+    """A gas has no solvent, so its label on a molality is a slip for the liquid beside it."""
+    liquids = [name for name in series.phases if phase_kind(name) == "liquid"]
+    if series.measured.basis != "molality" or phase_kind(series.measured.phase) != "vapor" or len(liquids) != 1:
+        return series
+    reading.warn(f"In {series.where}, a molality is labelled as that of the gas. It is read as that of the liquid.")
+    return replace(series, measured=replace(series.measured, phase=liquids[0]))
+
+
+def _without_other_phase(block: Block, series: Series) -> list[Variable]:
+    """Make a bubble or dew point of a block that gives both its phases, and return the remaining variables."""
+    own = phase_kind(series.measured.phase)
+    boundary = _BOUNDARIES.get((block.measure, own))
+    if not boundary or len(block.compounds) < 2 or sorted(map(phase_kind, series.phases)) != ["liquid", "vapor"]:
+        return series.variables
+    shares = [variable for variable in series.variables if variable.basis == "mole_fraction" and variable.phase]
+    other = [variable for variable in shares if phase_kind(variable.phase) != own]
+    has_both = len(other) >= len(block.compounds) - 1 and len(other) < len(shares)
+    if not has_both:
+        return series.variables
+    block.measure = boundary
+    block.other_phase = [variable.share() for variable in other]
+    return [variable for variable in series.variables if not any(variable is taken for taken in other)]
+
+
+def _check_phase_labels(block: Block, series: Series) -> None:
+    """Name the cause where the composition is there, but is labelled as another phase's."""
+    stated = len(block.shares) + isinstance(block.subject, Share)
+    labels = [v.phase for v in series.variables if v.basis and v.phase.lower() != series.measured.phase.lower()]
+    if stated < len(block.compounds) - 1 and any(labels):
+        raise _Unusable(
+            f"The values are labelled with the phase '{series.measured.phase[:60]}', but the composition that they "
+            f"need is given for the phase '{max(labels)[:60]}'."
+        )
+
+
+def _use_partial_pressures(block: Block, series: Series, reading: Reading) -> None:
+    """They stay among the conditions. Their sum is the pressure, if every compound that can evaporate has one."""
+    partial = {v.component: v for v in series.variables if v.name == PARTIAL_PRESSURE and v.component is not None}
+    if not partial or not np.isnan(block.pressure).all():
+        return
+    others = [compound for i, compound in enumerate(block.compounds) if i not in partial]
+    if volatile := [compound.name for compound in others if not compound.ions]:
+        reading.warn(
+            f"The file gives a partial pressure, which is kept as a condition. That of {volatile[0]} is not given, "
+            "so no total pressure is stored."
+        )
+        return
+    total = np.sum([variable.values for variable in partial.values()], axis=0)
+    block.pressure = in_si(total, unit_in(PARTIAL_PRESSURE))
+    reason = "a salt does not evaporate" if others else "every compound has one"
+    reading.warn(f"The file gives partial pressures. Their sum is stored as the pressure, because {reason}.")
 
 
 def _place(variable: Variable, block: Block, phase: str) -> None:
@@ -133,9 +206,9 @@ def _set_phase(block: Block, series: Series) -> None:
     if block.measure == "vapor_pressure":
         block.measure = "vapor_pressure" if "liquid" in kinds or "solid" not in kinds else "sublimation_pressure"
         if phase == "vapor" and len(block.compounds) > 1 and block.measure == "vapor_pressure":
-            raise _Unusable("It is a dew pressure: the composition is that of the vapour.")
-        phase = "saturation" if block.measure == "vapor_pressure" else "solid"
-    elif phase == "liquid" and "vapor" in kinds:
+            block.measure = "dew_pressure"
+        phase = "solid" if block.measure == "sublimation_pressure" else "saturation"
+    elif block.measure in OTHER_PHASE or (phase == "liquid" and "vapor" in kinds):
         phase = "saturation"
     if phase == "saturation" and len(block.compounds) == 2 and len(others) == 1:
         _as_gas_solubility(block)

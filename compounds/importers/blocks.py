@@ -1,8 +1,9 @@
 """A block is a column of values with the columns that fix their states. Every reader's blocks become drafts here."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from compounds.properties import PROPERTIES, Property
 from compounds.units import Unit
 
 from .composition import BASES, CompositionError, Floats, Share, mole_fractions
-from .records import Citation, Draft, RowColumns
+from .packed import CHUNK, compact
+from .records import OTHER_PHASE, Citation, Conditions, Draft, Row, RowColumns
 from .uncertainty import Convention
 
 
@@ -32,6 +34,11 @@ FORMS = {
     "specific_isobaric_heat_capacity": Form("J/(kg K)", "isobaric_heat_capacity"),
     "specific_isochoric_heat_capacity": Form("J/(kg K)", "isochoric_heat_capacity"),
     "specific_saturation_heat_capacity": Form("J/(kg K)", "saturation_heat_capacity"),
+    "specific_enthalpy": Form("J/kg", "molar_enthalpy"),
+    "specific_entropy": Form("J/(kg K)", "molar_entropy"),
+    "specific_enthalpy_of_vaporization": Form("J/kg", "enthalpy_of_vaporization"),
+    "specific_excess_enthalpy": Form("J/kg", "excess_enthalpy"),
+    "specific_excess_volume": Form("m3/kg", "excess_volume"),
 }
 _RECIPROCALS = {"specific_volume", "molar_volume", "fluidity"}
 _GASES = {"H2", "D2", "He", "Ne", "Ar", "Kr", "Xe", "N2", "O2", "CO", "CO2", "NO", "N2O", "H2S", "SO2", "NH3", "COS"}
@@ -60,6 +67,7 @@ class Block:
     subject: Share | int | None = None  # the compound that the property belongs to; a Share if it is a composition
     dissolved_gas: bool = False  # the composition is that of a liquid under the gas
     details: dict[str, Any] = field(default_factory=dict)  # other fields of the draft
+    other_phase: list[Share] = field(default_factory=list)  # the vapour at a bubble point, or the liquid at a dew point
 
 
 class _Values(NamedTuple):
@@ -68,6 +76,7 @@ class _Values(NamedTuple):
     value: Floats
     half_width: Floats  # of the 95 % interval; NaN where the file gives none
     fractions: Floats | None  # None for a pure compound
+    other_fractions: Floats | None  # of the other phase; NaN where a point does not state them
 
 
 def is_gas(compound: Compound) -> bool:
@@ -100,7 +109,11 @@ def _convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, 
     # A point with several faults is reported under the first of them.
     problems = {}
     good = np.ones(len(block.values), dtype=bool)
-    for reason, faulty in faults(quantity, block.temperature, block.pressure, values.fractions, values.value):
+    found = faults(quantity, block.temperature, block.pressure, values.fractions, values.value)
+    if (other := values.other_fractions) is not None:
+        wrong = ((other < 0) | (other > 1)).any(axis=1) | (np.abs(other.sum(axis=1) - 1) > FRACTION_SUM_TOLERANCE)
+        found.append(("The fractions of the other phase must be from 0 to 1, and sum to 1.", wrong))
+    for reason, faulty in found:
         bad = faulty & good
         if bad.any():
             problems[reason] = np.flatnonzero(bad).tolist()
@@ -110,7 +123,10 @@ def _convert(block: Block, citation: Citation) -> tuple[Draft | None, dict[str, 
 
     first = _subject_place(block)
     order = [first, *(i for i in range(len(compounds)) if i != first)]
-    rows = _columns(block, quantity, values, good, order).rows()
+    # A few points at a time, because a million of them as Python objects would take too much memory.
+    places = np.array_split(np.flatnonzero(good), 1 + len(good) // CHUNK)
+    pieces = (_columns(block, quantity, values, piece, order).rows() for piece in places if len(piece))
+    rows = compact(chain.from_iterable(pieces), Row._make)
     return Draft(block.where, [compounds[i] for i in order], quantity.name, rows, citation, **block.details), problems
 
 
@@ -156,11 +172,12 @@ def _stored_values(block: Block) -> _Values:
         molar_mass = masses[0] if fractions is None else fractions @ masses
         value = stated * molar_mass
         width = width * molar_mass
-    return _Values(_without_negative_zero(value), width, fractions)
+    other_fractions = mole_fractions(block.other_phase, masses) if block.other_phase else None
+    return _Values(_without_negative_zero(value), width, fractions, other_fractions)
 
 
 def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray, order: list[int]) -> RowColumns:
-    """The good points, with their mole fractions in the given order of the compounds."""
+    """The points at the places `good`, with their mole fractions in the given order of the compounds."""
     temperature = block.temperature[good].tolist()
     count = len(temperature)
     absent = [None] * count
@@ -177,7 +194,7 @@ def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray
 
     entered_uncertainty = absent if block.uncertainty is None else _listed(block.uncertainty[good])
     uncertainty_unit = (block.uncertainty_unit or block.unit).name[:_UNIT_LENGTH]
-    kinds = [convention.name for convention in compress(block.conventions, good.tolist())]
+    kinds = [block.conventions[place].name for place in good.tolist()] if block.conventions else []
 
     return RowColumns(
         temperature=temperature,
@@ -190,7 +207,7 @@ def _columns(block: Block, quantity: Property, values: _Values, good: np.ndarray
         entered_uncertainty=entered_uncertainty,
         entered_uncertainty_unit=["" if number is None else uncertainty_unit for number in entered_uncertainty],
         entered_uncertainty_kind=["" if number is None else kinds[i] for i, number in enumerate(entered_uncertainty)],
-        conditions=_conditions(block, good) if block.conditions else absent,
+        conditions=_conditions(block, values, good, order) or absent,
     )
 
 
@@ -242,7 +259,9 @@ def _half_widths(block: Block, stated: Floats) -> Floats:
 def rounded(values: Floats) -> Floats:
     """To 12 digits, which drops the binary noise of a conversion."""
     distinct, places = np.unique(values, return_inverse=True)
-    return np.array([float(f"{value:.12g}") for value in distinct.tolist()])[places]
+    return np.fromiter((float(f"{value:.12g}") for value in map(float, distinct)), dtype=float, count=len(distinct))[
+        places
+    ]
 
 
 def in_si(values: Floats, unit: Unit) -> Floats:
@@ -254,6 +273,11 @@ def _listed(values: Floats) -> list[float | None]:
     return [value if -LARGEST < value < LARGEST else None for value in values.tolist()]
 
 
-def _conditions(block: Block, good: np.ndarray) -> list[dict[str, float] | None]:
-    rows = zip(*(_listed(values[good]) for values in block.conditions.values()), strict=True)
-    return [{k: v for k, v in zip(block.conditions, row, strict=True) if v is not None} or None for row in rows]
+def _conditions(block: Block, values: _Values, good: np.ndarray, order: list[int]) -> list[Conditions | None]:
+    """One for each good point; empty if the block has none."""
+    columns: dict[str, list[Any]] = {name: _listed(stated[good]) for name, stated in block.conditions.items()}
+    if values.other_fractions is not None:
+        rows = values.other_fractions[good][:, order].tolist()
+        columns[OTHER_PHASE[block.measure]] = [None if math.isnan(sum(row)) else row for row in rows]
+    points = zip(*columns.values(), strict=True)
+    return [{k: v for k, v in zip(columns, point, strict=True) if v is not None} or None for point in points]

@@ -1,5 +1,7 @@
 """What one import takes at most. docs/import-export.md states the same figures."""
 
+from .records import Refusal
+
 MIB = 2**20
 FILE_BYTES = 128 * MIB  # a table, ThermoML or JSON file, also inside an archive
 UPLOAD_BYTES = 128 * MIB  # what the site takes in one request
@@ -17,3 +19,12 @@ COMPONENTS = 20
 
 def size(count: int) -> str:
     return f"{count / MIB:,.0f} MiB"
+
+
+def check_table(rows: int, columns: int) -> None:
+    if rows > ROWS + 1:  # the header does not count
+        raise Refusal(f"The table has more than {ROWS:,} rows. Split it.")
+    if columns > COLUMNS:
+        raise Refusal(f"The table has more than {COLUMNS} columns.")
+    if rows * columns > CELLS:
+        raise Refusal(f"The table has more than {CELLS:,} cells. Split it.")

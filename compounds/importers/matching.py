@@ -5,8 +5,9 @@ if another source has exactly its points: ILThermo and the starter both come fro
 """
 
 import json
+from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -16,6 +17,7 @@ from django.db import connection
 from compounds.models import Component, Point, Source
 from compounds.visibility import public_or_own
 
+from .packed import CHUNK, LONGEST_PLAIN, Packed, compact
 from .records import Draft, Row
 
 SAME_FRACTION = 2e-5  # the archive's releases differ in their molar masses
@@ -35,6 +37,11 @@ class Entry(NamedTuple):
     row: Row | None  # if it is pending
 
 
+# The twin of a row that has nothing to add to it. A million of these take less memory than their own entries.
+_COMPLETE = Entry(None, None, None, (), False, None)
+_Keyed = tuple[tuple[float, str], Entry]
+
+
 @dataclass(eq=False)
 class Held:
     """A dataset in the catalogue, or one that is about to be."""
@@ -47,25 +54,26 @@ class Held:
     rows: Sequence[Row] = ()
 
     @cached_property
-    def entries(self) -> list[tuple[tuple[float, str], Entry]]:
+    def entries(self) -> list[_Keyed]:
+        return list(self.read())
+
+    def read(self) -> Iterator[_Keyed]:
         """Each point, with the key of its temperature and value."""
         order = _order(self.inchikeys)
-        found = []
         if self.pk is None:
             for row in self.rows:
                 fractions = _in_order(row.mole_fractions, order)
                 entry = Entry(None, None, row.pressure, fractions, row.uncertainty is None, row)
-                found.append((_key(row.temperature, row.value), entry))
-            return found
+                yield _key(row.temperature, row.value), entry
+            return
         # The query is plain SQL, because the ORM takes longer to write it than the database takes to answer.
         columns = "id, temperature, pressure, CAST(mole_fractions AS TEXT), value, uncertainty"
         with connection.cursor() as cursor:
             cursor.execute(f"SELECT {columns} FROM {Point._meta.db_table} WHERE dataset_id = %s ORDER BY id", [self.pk])
-            for pk, temperature, pressure, composition, value, uncertainty in cursor.fetchall():
-                fractions = _in_order(json.loads(composition), order) if composition else ()
-                entry = Entry(pk, self.pk, pressure, fractions, uncertainty is None, None)
-                found.append((_key(temperature, value), entry))
-        return found
+            while fetched := cursor.fetchmany(CHUNK):
+                for pk, temperature, pressure, composition, value, uncertainty in fetched:
+                    fractions = _in_order(json.loads(composition), order) if composition else ()
+                    yield _key(temperature, value), Entry(pk, self.pk, pressure, fractions, uncertainty is None, None)
 
 
 class _Subject(NamedTuple):
@@ -90,7 +98,7 @@ def _key(temperature: float, value: float) -> tuple[float, str]:
 
 
 def _extent(rows: Sequence[Row]) -> tuple[int, float, float]:
-    temperatures = [row.temperature for row in rows]
+    temperatures = array("d", (row.temperature for row in rows))
     return len(rows), min(temperatures), max(temperatures)
 
 
@@ -110,12 +118,15 @@ def _same(first: tuple, second: tuple) -> bool:
 class _Pool:
     """The points of some datasets. Each can be matched once, so a state that is repeated on purpose is kept."""
 
-    def __init__(self, datasets: Sequence[Held]) -> None:
+    def __init__(self, entries: Sequence[_Keyed]) -> None:
         # Each list has the earliest point last, where it is cheap to take.
         self.buckets: dict[tuple, dict[tuple, list[Entry]]] = defaultdict(dict)
-        for held in reversed(datasets):
-            for key, entry in reversed(held.entries):
-                self.buckets[key].setdefault((entry.pressure, entry.fractions), []).append(entry)
+        for key, entry in reversed(entries):
+            self.buckets[key].setdefault((entry.pressure, entry.fractions), []).append(entry)
+
+    def remaining(self) -> Iterator[_Keyed]:
+        for key, bucket in self.buckets.items():
+            yield from ((key, entry) for entries in bucket.values() for entry in reversed(entries))
 
     def take(self, rows: Sequence[Row], inchikeys: Sequence[str]) -> list[Entry | None]:
         """Exact twins first, so that a near one never takes another row's."""
@@ -137,6 +148,55 @@ class _Pool:
             if entries := next((entries for other, entries in bucket.items() if entries and _same(state, other)), None):
                 found[place] = entries.pop()
         return found
+
+
+class _LargePool:
+    """Very many stored points. They are kept packed, in shares by their keys, and one share is opened at a time."""
+
+    def __init__(self, datasets: Sequence[Held]) -> None:
+        self.size = 1 + sum(held.extent[0] for held in datasets) // LONGEST_PLAIN
+        self.stored: list[Packed] = [Packed() for _ in range(self.size)]
+        self.pending: list[list[_Keyed]] = [[] for _ in range(self.size)]
+        for held in datasets:
+            self._put(held.read())
+
+    def _put(self, entries: Iterable[_Keyed]) -> None:
+        for key, entry in entries:
+            if entry.row:
+                self.pending[hash(key) % self.size].append((key, entry))
+            else:
+                self.stored[hash(key) % self.size].append((key, tuple(entry)))
+
+    def take(self, rows: Sequence[Row], inchikeys: Sequence[str]) -> list[Entry | None]:
+        found: list[Entry | None] = [None] * len(rows)
+        places = [array("i") for _ in range(self.size)]
+        shares = [Packed(make=Row._make) for _ in range(self.size)]
+        for place, row in enumerate(rows):
+            share = hash(_key(row.temperature, row.value)) % self.size
+            places[share].append(place)
+            shares[share].append(row)
+        for share in (share for share in range(self.size) if places[share]):
+            pool = _Pool([*((key, Entry._make(entry)) for key, entry in self.stored[share]), *self.pending[share]])
+            asked = list(shares[share])
+            for place, row, twin in zip(places[share], asked, pool.take(asked, inchikeys), strict=True):
+                gains = twin and twin.lacks_uncertainty and row.uncertainty is not None
+                found[place] = twin if gains or twin is None else _COMPLETE
+            self.stored[share], self.pending[share] = Packed(), []
+            self._put(pool.remaining())
+        return found
+
+
+def _pool(datasets: Sequence[Held], asked: int) -> _Pool | _LargePool:
+    """Opening a share for a few rows would be slow, so a large pool serves only where the rows are many too."""
+    if min(asked, sum(held.extent[0] for held in datasets)) > LONGEST_PLAIN:
+        return _LargePool(datasets)
+    return _Pool([entry for held in datasets for entry in held.entries])
+
+
+def unknown_rows(rows: Sequence[Row], twins: Sequence[Entry | None]) -> Sequence[Row]:
+    if not any(twins):
+        return rows
+    return compact((row for row, twin in zip(rows, twins, strict=True) if twin is None), Row._make)
 
 
 class Matcher:
@@ -188,21 +248,21 @@ class Matcher:
 
     def match(self, drafts: Sequence[tuple[Draft, list[Source | int]]]) -> Iterator[list[Entry | None]]:
         """For each draft of one file, the known twin of each row. The other rows are then known to later files."""
-        pools: dict[tuple, _Pool] = {}
+        pools: dict[tuple, _Pool | _LargePool] = {}
         pending = []
         for draft, owners in drafts:
             inchikeys = [compound.inchikey for compound in draft.compounds]
             subject = _subject(draft.property, draft.kind, draft.phase, inchikeys)
             paper, others = owners[0] if isinstance(owners[0], int) else id(owners[0]), self.held.get(subject, [])
             if (subject, paper) not in pools:
-                pools[subject, paper] = _Pool([held for held in others if held.source in owners])
+                pools[subject, paper] = _pool([held for held in others if held.source in owners], len(draft.rows))
             pool = pools[subject, paper]
             twins = pool.take(draft.rows, inchikeys)
             if others and not draft.citation.doi and not all(twins):
                 twins = (
                     self._elsewhere(draft, inchikeys, [held for held in others if held.source not in owners]) or twins
                 )
-            if rows := [row for row, twin in zip(draft.rows, twins, strict=True) if twin is None]:
+            if rows := unknown_rows(draft.rows, twins):
                 pending.append((subject, Held(None, owners[0], True, _extent(rows), inchikeys, rows)))
             yield twins
         for subject, held in pending:
@@ -216,7 +276,7 @@ class Matcher:
             return []
         for held in others:
             if held.extent == extent and (extent[0] >= MIN_COINCIDENCE or (held.imported and not cited)):
-                twins = _Pool([held]).take(draft.rows, inchikeys)
+                twins = _pool([held], len(draft.rows)).take(draft.rows, inchikeys)
                 if all(twins):
                     return twins
         return []

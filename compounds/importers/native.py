@@ -18,7 +18,7 @@ from . import limits
 from .blocks import faults
 from .citations import make_citation, plain
 from .identify import Identifier
-from .records import Draft, Reading, Refusal, Row, RowColumns, Substance
+from .records import OTHER_PHASE, Draft, Reading, Refusal, Row, RowColumns, Substance
 
 FORMAT, VERSION = "thermo-platform", 1
 SOURCE_FIELDS = ("doi", "title", "authors", "journal", "year", "notes")
@@ -130,6 +130,15 @@ def _unit(quantity: Property, name: str) -> Unit | None:
         return None
 
 
+def _condition(name: str, value: Any, size: int) -> Any:
+    if name not in OTHER_PHASE.values():
+        return _number(value)
+    fractions = [_number(x) for x in value] if isinstance(value, list) else []
+    if len(fractions) != size or not all(x is not None and 0 <= x <= 1 for x in fractions):
+        raise ValueError(f"The {name} must be a list of {size} numbers from 0 to 1.")
+    return fractions
+
+
 def _row(point: dict[str, Any], size: int, quantity: Property) -> Row:
     numbers: Any = {
         name: _number(point.get(name))
@@ -145,5 +154,6 @@ def _row(point: dict[str, Any], size: int, quantity: Property) -> Row:
     fractions: Any = [_number(x) for x in point.get("mole_fractions") or []] if size else None
     if size and len(fractions) != size:
         raise ValueError(f"Each point needs {size} mole fractions.")
-    conditions: Any = {plain(name, 500): _number(value) for name, value in (point.get("conditions") or {}).items()}
+    stated = point.get("conditions") or {}
+    conditions = {plain(name, 500): _condition(name, value, size) for name, value in stated.items()}
     return Row(**numbers, **texts, mole_fractions=fractions, conditions=conditions or None)

@@ -18,7 +18,8 @@ from .ilthermo import is_ilthermo, read_ilthermo
 from .native import is_native, parse_json, read_native
 from .records import Options, Reading, Refusal
 from .tables.read import read_text, read_workbook
-from .thermoml import read_thermoml
+from .thermoml import read_thermoml, read_tree
+from .thermoml_json import as_tree, is_thermoml_json
 
 _WORKBOOKS = (b"PK\3\4", b"\xd0\xcf\x11\xe0")
 
@@ -56,12 +57,12 @@ def _read(
     reading: Reading, content: bytes, options: Options, identifier: Identifier, extension: Extension | None
 ) -> None:
     if content.startswith(_WORKBOOKS):
-        reading.format = "Excel"
+        reading.format = "OpenDocument" if b"opendocument" in content[:100] else "Excel"
         read_workbook(reading, content, options, identifier)
         return
     text = decode(content, options.encoding, reading)
     start = text[:4096].lstrip()
-    if not text.strip():
+    if not text or text.isspace():
         raise Refusal("The file is empty.")
     if start.startswith("<"):
         reading.format = "ThermoML"
@@ -72,10 +73,13 @@ def _read(
         if is_ilthermo(document):
             reading.format = "ILThermo"
             read_ilthermo(reading, document, identifier)
+        elif is_thermoml_json(document):
+            reading.format = "ThermoML"
+            read_tree(reading, as_tree(document), identifier)
         elif is_native(document):
             read_native(reading, document, identifier)
         elif not (extension and extension.read(reading, document, options, identifier)):
-            raise Refusal("This JSON is not an ILThermo data set, an export of datasets, or FeOs parameters.")
+            raise Refusal("This JSON is not an ILThermo data set, ThermoML, an export of datasets, or FeOs parameters.")
     else:
         reading.format = "table"
         read_text(reading, text, options, identifier)

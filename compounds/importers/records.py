@@ -1,10 +1,20 @@
 """The plain records that pass between the readers and the store."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from compounds.models import Compound
+
+# The conditions under which a bubble point and a dew point keep the composition of their other phase.
+VAPOR_FRACTIONS, LIQUID_FRACTIONS = "vapor_mole_fractions", "liquid_mole_fractions"
+OTHER_PHASE = {
+    "bubble_pressure": VAPOR_FRACTIONS,
+    "bubble_temperature": VAPOR_FRACTIONS,
+    "dew_pressure": LIQUID_FRACTIONS,
+    "dew_temperature": LIQUID_FRACTIONS,
+}
+Conditions = dict[str, float | list[float]]
 
 
 class Refusal(ValueError):
@@ -80,7 +90,7 @@ class Row(NamedTuple):
     entered_uncertainty: float | None = None
     entered_uncertainty_unit: str = ""
     entered_uncertainty_kind: str = ""
-    conditions: dict[str, float] | None = None
+    conditions: Conditions | None = None
 
 
 class RowColumns(NamedTuple):
@@ -96,7 +106,7 @@ class RowColumns(NamedTuple):
     entered_uncertainty: Sequence[float | None]
     entered_uncertainty_unit: Sequence[str]
     entered_uncertainty_kind: Sequence[str]
-    conditions: Sequence[dict[str, float] | None]
+    conditions: Sequence[Conditions | None]
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "RowColumns":
@@ -114,7 +124,7 @@ class Draft:
     where: str
     compounds: list[Compound]
     property: str
-    rows: list[Row]
+    rows: Sequence[Row]  # a list, unless they are very many
     citation: Citation
     phase: str = "liquid"
     kind: str = "measured"
@@ -135,7 +145,10 @@ class Draft:
             "source": self.citation.doi or self.citation.title,
             "already_stored": self.known,
             "point_count": len(self.rows),
-        } | ({"points": [self._point(row) for row in self.rows]} if points else {})
+        } | ({"points": list(self.json_points())} if points else {})
+
+    def json_points(self) -> Iterator[dict[str, Any]]:
+        return map(self._point, self.rows)
 
     def _point(self, row: Row) -> dict[str, Any]:
         point = dict(zip(Row._fields[:5], row, strict=False))

@@ -21,7 +21,8 @@ from compounds.models import (
     Source,
 )
 
-from .matching import Matcher
+from .matching import Matcher, unknown_rows
+from .packed import chunks, compact
 from .records import Draft, Reading, Row
 from .sources import Sources
 
@@ -38,7 +39,7 @@ class Plan:
     """What storing some readings would change."""
 
     sources: Sources
-    datasets: list[tuple[Draft, Source, list[Row]]] = field(default_factory=list)
+    datasets: list[tuple[Draft, Source, Sequence[Row]]] = field(default_factory=list)
     uncertainties: dict[int, tuple[int, Row]] = field(default_factory=dict)  # by point id: dataset id, new row
 
     @property
@@ -64,11 +65,9 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
         for (draft, source), twins in zip(
             pairs, list(matcher.match([(draft, plan.sources.owners(source)) for draft, source in pairs])), strict=True
         ):
-            new = []
-            for row, twin in zip(draft.rows, twins, strict=True):
-                if twin is None:
-                    new.append(row)
-                elif twin.lacks_uncertainty and row.uncertainty is not None:
+            new = unknown_rows(draft.rows, twins)
+            for row, twin in zip(draft.rows, twins, strict=True) if len(new) < len(twins) else ():
+                if twin and twin.lacks_uncertainty and row.uncertainty is not None:
                     if twin.row:
                         completed[id(twin.row)] = twin.row._replace(**{n: getattr(row, n) for n in UNCERTAINTY_FIELDS})
                     elif twin.pk and twin.dataset:
@@ -77,8 +76,10 @@ def make_plan(readings: Sequence[Reading], *, complete: bool = True) -> Plan:
             if new:
                 plan.datasets.append((draft, source, new))
     if completed:
-        for _draft, _source, rows in plan.datasets:
-            rows[:] = [completed.get(id(row), row) for row in rows]
+        plan.datasets = [
+            (draft, source, compact((completed.get(id(row), row) for row in rows), Row._make))
+            for draft, source, rows in plan.datasets
+        ]
     if not complete:
         plan.uncertainties.clear()
         plan.sources.filled.clear()
@@ -132,7 +133,7 @@ def _add_datasets(plan: Plan, record: Import) -> None:
             name: getattr(draft, name) for name in ("property", "phase", "kind", "grade", "method", "notes", "block")
         }
         datasets.append(dataset := Dataset(source_id=source.pk, imported_id=record.pk, **fields))
-        dataset.summarize([compound.inchikey for compound in draft.compounds], [row[:5] for row in rows])
+        dataset.summarize([compound.inchikey for compound in draft.compounds], rows)
     Dataset.objects.bulk_create(datasets)
     pairs = list(zip(datasets, plan.datasets, strict=True))
     _insert(
@@ -155,7 +156,9 @@ def _insert(model: type[models.Model], columns: Sequence[str], rows: Any) -> Non
     """Plain rows, because model instances would take ten times as long."""
     marks = ", ".join(["%s"] * len(columns))
     with connection.cursor() as cursor:
-        cursor.executemany(f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES ({marks})", rows)
+        # Django's cursor for SQLite keeps a copy of all the rows that it is given.
+        for chunk in chunks(rows):
+            cursor.executemany(f"INSERT INTO {model._meta.db_table} ({', '.join(columns)}) VALUES ({marks})", chunk)
 
 
 def users_of(dataset: int) -> int:

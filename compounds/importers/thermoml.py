@@ -50,7 +50,10 @@ def parse_xml(text: str) -> Element:
 
 
 def read_thermoml(reading: Reading, text: str, identifier: Identifier) -> None:
-    root = parse_xml(text)
+    read_tree(reading, parse_xml(text), identifier)
+
+
+def read_tree(reading: Reading, root: Element, identifier: Identifier) -> None:
     if (tag := etree.QName(root).localname) != "DataReport":
         raise Refusal(f"This XML is not ThermoML: it starts with <{tag[:40]}>, not <DataReport>.")
     if document := _exported(root, reading):
@@ -239,6 +242,7 @@ def _series(block: Element, place: int, substances: dict[tuple[str, str], Substa
             variables if rows == list(range(size)) else [select(v, rows) for v in variables if min(rows) >= 0],
             phases,
             details={"block": block_number, **_method(element, method)},
+            standard_state=fields.get("eStandardState", ""),
         )
         _add_uncertainties(series, element, cells)
         if key not in declared:

@@ -108,6 +108,9 @@ COMPOSITIONS = {
     "Volume ratio of solute to solvent": "volume_ratio",
     "Volume ratio of component to other component of binary solvent": "volume_ratio",
 }
+PARTIAL_PRESSURE = "Partial pressure, kPa"
+# With these standard states, an activity is on the catalogue's scale, where it is 1 for the pure compound.
+PURE_STANDARD_STATES = ("Pure compound", "Pure liquid solute")
 FLUID = "Fluid (supercritical or subcritical phases)"
 _SCALES = {"kPa": 1e3, "kJ/mol": 1e3, "kPa/K": 1e3, "mol/dm3": 1e3, "1/kPa": 1e-3, "K/kPa": 1e-3}
 

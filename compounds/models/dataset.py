@@ -4,6 +4,7 @@ import builtins
 import hashlib
 import json
 from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -195,16 +196,27 @@ class Dataset(Tracked):
             self.refresh_derived()
 
     def summarize(self, inchikeys: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
-        """Set the summary fields from the points, given as tuples of POINT_COLUMNS.
+        """Set the summary fields from the points, given as tuples that start with POINT_COLUMNS.
 
         The fingerprint is stored with every fit, so what goes into it must never change.
         """
-        temperatures, pressures = ([row[i] for row in rows if row[i] is not None] for i in (0, 1))
+        head = [self.property, self.phase, self.kind, self.grade == self.Grade.REJECTED, inchikeys]
+        # This is the digest of the JSON of [*head, rows], made a few rows at a time to save memory.
+        digest = hashlib.sha256(f"{json.dumps(head)[:-1]}, [".encode())
+        temperatures: list[float] = []
+        pressures: list[float] = []
+        remaining, separator = iter(rows), ""
+        while chunk := [row[: len(POINT_COLUMNS)] for row in islice(remaining, 5000)]:
+            digest.update(f"{separator}{json.dumps(chunk)[1:-1]}".encode())
+            separator = ", "
+            for column, extremes in enumerate((temperatures, pressures)):
+                if stated := [row[column] for row in chunk if row[column] is not None]:
+                    extremes += min(stated), max(stated)
+        digest.update(b"]]")
+        self.fingerprint = digest.hexdigest()[:16]
         self.component_count, self.point_count = len(inchikeys), len(rows)
         self.min_temperature, self.max_temperature = min(temperatures, default=None), max(temperatures, default=None)
         self.min_pressure, self.max_pressure = min(pressures, default=None), max(pressures, default=None)
-        content = [self.property, self.phase, self.kind, self.grade == self.Grade.REJECTED, inchikeys, rows]
-        self.fingerprint = hashlib.sha256(json.dumps(content).encode()).hexdigest()[:16]
 
     def refresh_derived(self) -> None:
         with transaction.atomic():

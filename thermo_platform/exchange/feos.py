@@ -29,7 +29,8 @@ MODEL = "pcsaft"
 OURS = "thermo_platform"  # FeOs passes over a key that it does not know
 PARTS = ("pure", "binary")
 _PLAIN = {"m": "m", "sigma": "sigma_angstrom", "epsilon_k": "epsilon_k"}
-_SITES = {"kappa_ab": "kappa_ab", "epsilon_k_ab": "epsilon_k_ab", "na": "sites_a", "nb": "sites_b"}
+_COUNTS = {"na": "sites_a", "nb": "sites_b"}
+_SITES = {"kappa_ab": "kappa_ab", "epsilon_k_ab": "epsilon_k_ab", **_COUNTS}
 _MAX_RECORDS = 20_000
 
 
@@ -76,6 +77,8 @@ def _pure_record(component: Spec, identifier: dict[str, str]) -> Spec:
     record |= {theirs: component[ours] for theirs, ours in _PLAIN.items()}
     if component.get("kappa_ab"):
         record["association_sites"] = [{theirs: component.get(ours, 0) for theirs, ours in _SITES.items()}]
+    elif counts := {theirs: component[ours] for theirs, ours in _COUNTS.items() if component.get(ours)}:
+        record["association_sites"] = [counts]
     return record
 
 
@@ -238,11 +241,19 @@ def _component(fields: Spec, compound: Compound) -> Spec:
         raise _Unusable(f"Its molar mass is not that of {compound.name}, {compound.molar_mass * 1000:.2f} g/mol.")
     component = {"inchikey": compound.inchikey, "molar_mass": float(f"{mass:.15g}")}
     component |= {ours: _number(fields.get(theirs), theirs) for theirs, ours in _PLAIN.items()}
-    sites = fields.get("association_sites") or [fields]
-    if len(sites) > 1 or sites[0].get("nc"):
+    return component | _association(fields)
+
+
+def _association(fields: Spec) -> Spec:
+    """In FeOs a site that lacks kappa_ab or epsilon_k_ab bonds to nothing, unless the record of a pair gives both."""
+    # Releases before 0.9 have the one site among the other numbers, and take a missing energy as zero.
+    sites = fields.get("association_sites") or [{"epsilon_k_ab": 0} | fields]
+    bonding = [site for site in sites if site.get("kappa_ab") and site.get("epsilon_k_ab") is not None]
+    if not bonding:
+        counts = {ours: sum(_number(site.get(name, 0), name) for site in sites) for name, ours in _COUNTS.items()}
+        return {name: count for name, count in counts.items() if count}
+    if len(bonding) > 1 or bonding[0].get("nc"):
         raise _Unusable("It has more kinds of association sites than the A and B of this model.")
-    if any(sites[0].get(name) for name in _SITES):
-        if not sites[0].get("kappa_ab") or not (sites[0].get("na") or sites[0].get("nb")):
-            raise _Unusable("Its association needs kappa_ab and the numbers of sites, na and nb.")
-        component |= {ours: _number(sites[0].get(theirs, 0), theirs) for theirs, ours in _SITES.items()}
-    return component
+    if not (bonding[0].get("na") or bonding[0].get("nb")):
+        raise _Unusable("Its association needs the numbers of sites, na and nb.")
+    return {ours: _number(bonding[0].get(theirs, 0), theirs) for theirs, ours in _SITES.items()}

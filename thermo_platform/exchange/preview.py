@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from models_eos.charts.data import dataset_charts
 
 MAX_LISTED = 30
 MAX_CHARTS = 12
+MAX_CHARTED = 50_000
 
 
 @dataclass
@@ -51,7 +53,7 @@ class Preview:
             "charts": charts,
             "compounds": [(compound, _drawing(compound)) for compound in list(compounds.values())[:8]],
             "formats": ", ".join(sorted(self.formats)),
-            "has_tables": bool(self.formats & {"table", "Excel"}),
+            "has_tables": bool(self.formats & {"table", "Excel", "OpenDocument"}),
         }
 
 
@@ -66,9 +68,10 @@ def _stand_in(draft: Draft) -> tuple[Dataset, Points]:
     for place, compound in enumerate(compounds, 1):
         compound.pk = -place
     dataset.assume_compounds(compounds)
-    dataset.summarize([compound.inchikey for compound in compounds], [row[:2] for row in draft.rows])
-    columns = RowColumns.of(draft.rows)
-    count = len(draft.rows)
+    dataset.summarize([compound.inchikey for compound in compounds], draft.rows)
+    # A chart of a very long table is drawn from an even sample.
+    columns = RowColumns.of(list(islice(draft.rows, 0, None, 1 + len(draft.rows) // MAX_CHARTED)))
+    count = len(columns.value)
     if columns.mole_fractions[0]:
         fractions = np.array(columns.mole_fractions)
     else:

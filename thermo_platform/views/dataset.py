@@ -4,6 +4,7 @@ from django.shortcuts import get_object_or_404, render
 from compounds.arrays import load_points
 from compounds.exporters.thermoml import NAMES as THERMOML_NAMES
 from compounds.formatting import aligned
+from compounds.importers.records import VAPOR_FRACTIONS
 from compounds.models import Dataset
 from compounds.properties import OF_FIRST_COMPOUND, PRESSURE
 from compounds.units import display_unit
@@ -11,6 +12,18 @@ from compounds.views.lists import paginate
 from models_eos.charts.data import dataset_charts
 from models_eos.models import ParameterSet
 from models_eos.services.prediction.selection import Selector
+
+
+def _headed(conditions: dict) -> dict[str, float]:
+    """A point's conditions under their headings, with one for each mole fraction of its other phase."""
+    found = {}
+    for name, value in conditions.items():
+        if isinstance(value, list):
+            phase = "vapour" if name == VAPOR_FRACTIONS else "liquid"
+            found |= {f"Compound {i} in the {phase}": fraction for i, fraction in enumerate(value, 1)}
+        else:
+            found[name] = value
+    return found
 
 
 def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
@@ -22,7 +35,8 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
     unit = display_unit(dataset.quantity)
     shown = dataset.points.all()[page.start_index() - 1 : page.end_index()] if len(points) else dataset.points.none()
     details = list(shown.values_list("conditions", "entered_uncertainty_kind"))
-    conditions = list(dict.fromkeys(name for stated, _ in details for name in stated or {}))
+    stated = [_headed(found or {}) for found, _ in details]
+    conditions = list(dict.fromkeys(name for point in stated for name in point))
     states = [
         points.temperature,
         *([] if dataset.max_pressure is None else [display_unit(PRESSURE).from_si(points.pressure)]),
@@ -31,7 +45,7 @@ def dataset_detail(request: HttpRequest, pk: int) -> HttpResponse:
     values = [unit.from_si(points.value), *([points.uncertainty / unit.scale] if has_uncertainty else [])]
     columns: list[list] = [
         *(column[list(page)].tolist() for column in states),
-        *([(stated or {}).get(name) for stated, _ in details] for name in conditions),
+        *([point.get(name) for point in stated] for name in conditions),
         *(column[list(page)].tolist() for column in values),
     ]
     context = {

@@ -3,23 +3,23 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 
-from compounds.importers.blocks import FORMS
+from compounds.importers.blocks import FORMS, rounded
+from compounds.importers.packed import Packed, chunks
 from compounds.importers.records import ColumnReport, Options, Reading, Refusal
 from compounds.importers.uncertainty import STANDARD, expanded
-from compounds.units import Unit
+from compounds.units import Unit, is_gauge
 
-from .grid import Sheet
 from .header_units import header_unit, scaled, unwrap
 from .headers import Header, meanings_of_unit, parse_header, state_of_unit, tidy
 from .layout import Table, text_of
 from .numbers import NumberColumn, is_missing, is_number, marks_in, parse_column, starts_like_number
-from .vocabulary import MEANINGS, NAMES, SHARES, STATES, key
-
-MAX_SHOWN = 5
+from .problems import Problems
+from .vocabulary import MEANINGS, NAMES, SHARES, STATES, VAPOR_SHARE, key
 
 
 @dataclass(eq=False)
@@ -30,6 +30,7 @@ class Column:
     cells: Sequence[Any]
     numbers: NumberColumn | None = None
     spread: "Column | None" = None  # its uncertainties
+    is_copy: bool = False  # another column has the same cells, with another meaning
 
     @property
     def label(self) -> str:
@@ -72,29 +73,6 @@ class Column:
         return ColumnReport(self.index + 1, self.title, "" if header.left_out else meaning, unit, sample)
 
 
-class Problems:
-    """The rows that cannot be read. They refuse the table, unless the user agreed to leave them out."""
-
-    def __init__(self, table: Table, sheet: Sheet, options: Options) -> None:
-        self.table, self.sheet, self.options = table, sheet, options
-        self.by_row: dict[int, str] = {}
-
-    def place(self, row: int) -> str:
-        sheet = f"sheet '{self.sheet.name}', " if self.sheet.name else ""
-        return f"{sheet}{'column' if self.table.turned else 'row'} {self.table.numbers[row]}"
-
-    def add(self, row: int, message: str) -> None:
-        self.by_row.setdefault(row, message)
-
-    def check(self) -> None:
-        if self.by_row and not self.options.skip_bad_rows:
-            firsts = {message: row for row, message in sorted(self.by_row.items(), reverse=True)}
-            rows = sorted(firsts.values())[:MAX_SHOWN]
-            texts = [f"{(place := self.place(row))[0].upper()}{place[1:]}{self.by_row[row]}" for row in rows]
-            more = f" In all, {len(self.by_row):,} rows cannot be read." if len(self.by_row) > len(rows) else ""
-            raise Refusal(" ".join(texts) + more, "skip_bad_rows")
-
-
 def make_columns(table: Table, problems: Problems, options: Options) -> list[Column]:
     """With the user's corrections in place of the headers that they name."""
     width = len(table.headers)
@@ -104,10 +82,14 @@ def make_columns(table: Table, problems: Problems, options: Options) -> list[Col
     if problems.sheet.delimiter and table.header_row:
         _check_lengths(table, lengths, width, problems)
     size = max(width, *lengths)
-    rows = table.rows if min(lengths) == size else [[*row, *[""] * (size - len(row))] for row in table.rows]
+    by_column: list[Packed] = [Packed() for _ in range(size)]
+    for rows in chunks(table.rows):
+        filled = zip_longest(*rows, fillvalue="")
+        for cells in by_column:
+            cells.extend(next(filled, [""] * len(rows)))
     given = {key(name) or name: text for name, text in options.columns.items()}
     columns = []
-    for index, cells in enumerate(zip(*rows, strict=True)):
+    for index, cells in enumerate(by_column):
         title = table.headers[index] if index < len(table.headers) else ""
         text = given.get(str(index + 1)) or given.get(key(title))
         if title or any(cell != "" for cell in cells):
@@ -192,11 +174,16 @@ def interpret(columns: list[Column], table: Table, options: Options, reading: Re
     _fill_grid(columns, table, wanted)
     if wanted and not any(column.is_value for column in columns):
         _promote(columns, wanted)
-    if not any(column.is_value for column in columns) and any(
+    if not any(column.is_value or column.meaning == VAPOR_SHARE for column in columns) and any(
         "vaporpressure" in key(line) for line in table.above[-10:]
     ):
         _promote(columns, "vapor_pressure")
     _attach_uncertainties(columns)
+
+
+def select_property(columns: list[Column], options: Options) -> None:
+    """Leave out the properties that were not asked for, and ask about a header that may be a missing state."""
+    wanted = options.property
     present = {column.meaning for column in columns}
     for column in columns:
         if (
@@ -285,7 +272,7 @@ def _attach_uncertainties(columns: list[Column]) -> None:
         # A lone u or σ after a value, in that value's unit, is its uncertainty.
         lone = re.match(r"([uUσ])\s*(?:$|[/(\[,])", tidy(header.text))
         fits = before and before[0].is_value and (not header.unit or header.meaning == before[0].meaning)
-        if lone and fits and not header.convention:
+        if lone and fits and not header.convention and not header.left_out:
             convention = expanded() if lone[1] == "U" else STANDARD
             column.header = header = replace(
                 header, meanings=(), convention=convention, relative=header.unit_text == "%"
@@ -298,8 +285,12 @@ def _attach_uncertainties(columns: list[Column]) -> None:
             for c in others
             if not header.meanings or (set(header.meanings) & set(c.header.meanings) - {""} and c.meaning)
         ]
-        if not owners and "pressure" in header.meanings:
-            owners = [c for c in others if c.meaning == "vapor_pressure"]
+        if not owners and {"pressure", "temperature"} & set(header.meanings):
+            owners = [c for c in others if c.meaning.endswith(header.meanings) and c.meaning != "internal_pressure"]
+        if header.phase:
+            owners = [c for c in owners if c.header.phase in (header.phase, "")]
+        if header.component:
+            owners = [c for c in owners if c.header.component == header.component] or owners
         if owners and owners[0].spread is None:
             owners[0].spread = column
         else:
@@ -328,13 +319,28 @@ def read_numbers(columns: list[Column], problems: Problems, options: Options) ->
             for row in numbers.units.values():
                 if list(numbers.units) != ["%"]:
                     problems.add(row, f", {column.label}: '{text_of(column.cells[row])[:40]}' is not a number.")
+                _check_all_percent(column, problems)
                 column.header = replace(column.header, unit_text="%", relative=True)
+
+
+def _check_all_percent(spread: Column, problems: Problems) -> None:
+    """Only a header of % makes a plain uncertainty relative like its neighbours."""
+    for row, cell in enumerate(spread.cells if spread.header.unit_text != "%" else ()):
+        if is_number(cell) and not text_of(cell).endswith("%"):
+            problems.add(row, f", {spread.label}: '{text_of(cell)}' has no %, as the other cells do.")
 
 
 def _settle_unit(column: Column, problems: Problems) -> None:
     """A unit in the cells serves where the header has none, and must agree with one that it has."""
     header, numbers = column.header, column.numbers
     assert numbers
+    is_plain_fraction = header.unit_text and header.unit and header.unit.name in ("1", "mol/mol")
+    if is_plain_fraction and list(numbers.units) == ["%"]:
+        # Under "x (mol/mol)", a cell of 10% is 0.1, as it is to a spreadsheet.
+        divisors = np.array([100 if text_of(cell).endswith("%") else 1 for cell in column.cells])
+        numbers.values = rounded(numbers.values / divisors)
+        numbers.widths = None if numbers.widths is None else numbers.widths / divisors
+        return
     if numbers.units and not header.unit_text:
         first = next(iter(numbers.units))
         for meaning in header.meanings:
@@ -366,6 +372,8 @@ def check_units(columns: list[Column]) -> None:
         if text := column.header.unit_text:
             quantity = MEANINGS[column.meaning]
             doubt = " Write MPa for megapascal, or give the values in Pa." if text.lower() == "mpa" else ""
+            if is_gauge(text):
+                doubt = " It is a gauge pressure, so add the pressure of the atmosphere to the values."
             raise Refusal(
                 f"In {column.label}, '{text[:40]}' is not a unit of {quantity.label.lower()}. "
                 f"Use, for example, {', '.join(quantity.units[:3])}.{doubt}",

@@ -3,16 +3,18 @@
 import csv
 import io
 import re
-import zipfile
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
 from typing import Any
 
 from compounds.importers import limits
-from compounds.importers.files import DAMAGE
+from compounds.importers.packed import compact
 from compounds.importers.records import Refusal
 
-from .numbers import is_number
+from .numbers import is_number, own_mark
+from .packages import PERCENT, Formats, inspect_package
 
 Cell = str | float
 DELIMITERS = ("\t", ";", "|", ",")
@@ -24,7 +26,7 @@ _PHRASE = re.compile(r"[^ \t]+(?: [^ \t]+| *± *[^ \t]+)*")
 _DEBRIS = re.compile(r"(?=.*[;,|\t ])(?=.*\d)[-+\d.,;|\t ]+")  # numbers that another separator would have parted
 _WITH_UNIT = re.compile(r"[-+−]?\d[\d.,]* ?[^\W\d][^,;|\t]{0,9}|[-+−]?\d[\d.,]* ?°[CF]")
 _EXPORTED = re.compile(r'[^\n]{0,20000}?([,;\t])"?entered value\b')
-_REFERENCE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 @dataclass
@@ -32,49 +34,49 @@ class Sheet:
     """Row i is the file's row i + 1. Where `spaced`, a row of text is one cell, to be cut once its role is known."""
 
     name: str
-    rows: list[list[Any]]
+    rows: Sequence[list[Any]]
     delimiter: str = ""
+    hides_percent: bool = False  # a cell that shows 10 % cannot be told from one that shows 0.1
 
     @property
     def spaced(self) -> bool:
         return self.delimiter == " "
 
 
-def _check_size(rows: int, columns: int) -> None:
-    if rows > limits.ROWS:
-        raise Refusal(f"The table has more than {limits.ROWS:,} rows. Split it.")
-    if columns > limits.COLUMNS:
-        raise Refusal(f"The table has more than {limits.COLUMNS} columns.")
-    if rows * columns > limits.CELLS:
-        raise Refusal(f"The table has more than {limits.CELLS:,} cells. Split it.")
-
-
 def text_sheet(text: str) -> Sheet:
     text = _LINE_END.sub("\n", text)
-    _check_size(text.rstrip("\n").count("\n") + 1, 1)
+    limits.check_table(text.rstrip("\n").count("\n") + 1, 1)
     if stated := _SEPARATOR_LINE.match(text):
         delimiter, text = stated[1], text[stated.end() - 1 :]
     elif exported := _EXPORTED.match(text):
         delimiter = exported[1]
     else:
-        delimiter = _delimiter([line[:5000] for line in islice(filter(str.strip, io.StringIO(text)), 300)])
+        delimiter = _delimiter([line[:5000] for line in islice(filter(str.strip, _lines(text)), 300)])
     if text.count(delimiter) > limits.CELLS and delimiter != " ":
-        _check_size(limits.ROWS, limits.CELLS // limits.ROWS + 1)
+        limits.check_table(limits.ROWS, limits.CELLS // limits.ROWS + 1)
     if delimiter == " ":
-        return Sheet("", _aligned(text.split("\n")), delimiter)
-    rows: list[list[Any]] = []
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+        return Sheet("", compact(_aligned(text)), delimiter)
+    return Sheet("", compact(_delimited(text, delimiter)), delimiter)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in _LINE.finditer(text))
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[list[Any]]:
+    count = 0
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
     try:
         for row in reader:
             if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
-                _check_size(1, len(row))
+                limits.check_table(1, len(row))
             # A quotation mark that is never closed swallows the rows after it.
-            if reader.line_num > len(rows) + 1 and any(_swallows(cell, delimiter) for cell in row):
-                raise Refusal(f"Row {len(rows) + 1} opens a quotation mark that is not closed.")
-            rows.append([cell.strip() for cell in row[: limits.COLUMNS]])
+            if reader.line_num > count + 1 and any(_swallows(cell, delimiter) for cell in row):
+                raise Refusal(f"Row {count + 1} opens a quotation mark that is not closed.")
+            count += 1
+            yield [cell.strip() for cell in row[: limits.COLUMNS]]
     except csv.Error as error:
-        raise Refusal(f"Row {len(rows) + 1} has a cell that is too long, or an open quotation mark.") from error
-    return Sheet("", rows, delimiter)
+        raise Refusal(f"Row {count + 1} has a cell that is too long, or an open quotation mark.") from error
 
 
 def _swallows(cell: str, delimiter: str) -> bool:
@@ -104,73 +106,78 @@ def _delimiter(lines: list[str]) -> str:
     return next((delimiter for delimiter in fair if scores[delimiter][1]), next(iter(fair + present), " "))
 
 
-def _aligned(lines: list[str]) -> list[list[Any]]:
-    """Cells are words, or else phrases between wider gaps. A short row is placed by where its cells stand."""
-    lines = [line.expandtabs().replace("\xa0", " ").rstrip() for line in lines]
-    numeric = {}
-    for i, line in enumerate(lines):
+def _numeric_lines(lines: Sequence[str]) -> list[bool]:
+    found: list[bool] = []
+    above = ""
+    for line in lines:
         words = _WORD.findall(line)
         if len(words) > limits.COLUMNS:
-            _check_size(1, len(words))
+            limits.check_table(1, len(words))
         count = sum(map(is_number, words))
-        if (
-            count
-            and "=" not in line
-            and (2 * count > len(words) or (count > 1 and not re.search(r"\w{2,} \w+ \w", line)))
-        ):
-            numeric[i] = line
-    # A row that starts with a number and has as many cells as the data row above is data too, even if most of it is
-    # text.
-    for i, line in enumerate(lines):
-        words, above = line.split(), numeric.get(i - 1, "").split()
-        if i not in numeric and above and len(words) == len(above) and len(words[0]) > 1 and is_number(words[0]):
-            numeric[i] = line
-    counts = {len(_PHRASE.findall(line)) for line in numeric.values()}
+        is_mostly_numbers = 2 * count > len(words) or (count > 1 and not re.search(r"\w{2,} \w+ \w", line))
+        is_numeric = bool(count) and "=" not in line and is_mostly_numbers
+        # A row that starts with a number and has as many cells as the data row above is data too, even if most of it is
+        # text.
+        if not is_numeric and found and found[-1] and len(parts := line.split()) == len(above.split()):
+            is_numeric = len(parts[0]) > 1 and is_number(parts[0])
+        found.append(is_numeric)
+        above = line
+    return found
+
+
+def _aligned(text: str) -> Iterator[list[Any]]:
+    """Cells are words, or else phrases between wider gaps. A short row is placed by where its cells stand."""
+    lines = compact(line.expandtabs().replace("\xa0", " ").rstrip() for line in _lines(text))
+    numeric = _numeric_lines(lines)
+    counts = {len(_PHRASE.findall(line)) for line in compress(lines, numeric)}
     wide = len(counts) == 1 and counts != {1} and not any(
-        sum(map(is_number, cell.split())) > 1 and not is_number(cell)
-        for line in numeric.values() for cell in _PHRASE.findall(line)
+        " " in cell and sum(map(is_number, cell.split())) > 1 and not is_number(cell)
+        for line in compress(lines, numeric) for cell in _PHRASE.findall(line)
     )  # fmt: skip
     pattern = _PHRASE if wide else _WORD
-    rows: list[list[Any]] = []
-    for i, line in enumerate(lines):
-        if i in numeric:
-            rows.append(pattern.findall(line))
-        elif line:
-            rows.append([line.strip()])
+    counts = counts if wide else {len(pattern.findall(line)) for line in compress(lines, numeric)}
+    width = max(counts, default=0)
+    limits.check_table(sum(numeric), width)
+    spans = [(len(text), 0)] * width
+    for line in compress(lines, numeric) if len(counts) > 1 else ():
+        if len(cells := list(pattern.finditer(line))) == width:
+            spans = [(min(a, cell.start()), max(b, cell.end())) for (a, b), cell in zip(spans, cells, strict=True)]
+    for line, is_numeric in zip(lines, numeric, strict=True):
+        if is_numeric:
+            row = pattern.findall(line)
+            yield row if len(row) == width else _placed(line, pattern, spans)
         else:
-            rows.append([])
-    width = max((len(rows[i]) for i in numeric), default=0)
-    _check_size(len(numeric), width)
-    if short := [i for i in numeric if len(rows[i]) < width]:
-        full = ([match.span() for match in pattern.finditer(lines[i])] for i in numeric if len(rows[i]) == width)
-        spans = [(min(a for a, _ in column), max(b for _, b in column)) for column in zip(*full, strict=True)]
-        for i in short:
-            cells = list(pattern.finditer(lines[i]))
-            places = [[j for j, (a, b) in enumerate(spans) if cell.start() < b and cell.end() > a] for cell in cells]
-            # Single spaces line nothing up, so they do not say which cell is missing.
-            if "  " in lines[i] and all(len(p) == 1 for p in places) and len({p[0] for p in places}) == len(cells):
-                placed = {place[0]: cell[0] for place, cell in zip(places, cells, strict=True)}
-                rows[i] = [placed.get(j, "") for j in range(width)]
-    return rows
+            yield [line.strip()] if line else []
+
+
+def _placed(line: str, pattern: re.Pattern, spans: list[tuple[int, int]]) -> list[str]:
+    cells = list(pattern.finditer(line))
+    places = [[j for j, (a, b) in enumerate(spans) if cell.start() < b and cell.end() > a] for cell in cells]
+    # Single spaces line nothing up, so they do not say which cell is missing.
+    if "  " in line and all(len(p) == 1 for p in places) and len({p[0] for p in places}) == len(cells):
+        placed = {place[0]: cell[0] for place, cell in zip(places, cells, strict=True)}
+        return [placed.get(j, "") for j in range(len(spans))]
+    return [cell[0] for cell in cells]
 
 
 def workbook_sheets(content: bytes) -> list[tuple[Sheet, bool]]:
-    """Each sheet, and whether it is visible. A merged number or header stands in every cell that it covers."""
+    """Each sheet, and whether it is visible. Per cents and errors become the text that a CSV file would have."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    if content.startswith(b"PK"):
-        _check_package(content)
+    is_package = content.startswith(b"PK")
+    formats = inspect_package(content) if is_package else {}
     sheets, cells = [], 0
     try:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for about in workbook.sheets_metadata:
             sheet = workbook.get_sheet_by_name(about.name)
             height, width = (sheet.end[0] + 1, sheet.end[1] + 1) if sheet.end else (0, 0)
-            _check_size(height, width)
-            _check_size(1 + (cells := cells + height * width) // limits.COLUMNS, limits.COLUMNS)
-            rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-            _fill_merged(rows, sheet.merged_cell_ranges or [])
-            sheets.append((Sheet(about.name, rows), about.visible == SheetVisibleEnum.Visible))
+            limits.check_table(height, width)
+            limits.check_table(1 + (cells := cells + height * width) // limits.COLUMNS, limits.COLUMNS)
+            own = formats.get(about.name, Formats())
+            rows = _with_merged(_rows(sheet, own), sheet.merged_cell_ranges or own.merged) if height else iter([])
+            visible = about.visible == SheetVisibleEnum.Visible
+            sheets.append((Sheet(about.name, compact(rows), hides_percent=not is_package), visible))
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
@@ -179,54 +186,40 @@ def workbook_sheets(content: bytes) -> list[tuple[Sheet, bool]]:
     return sheets
 
 
+def _rows(sheet: Any, formats: Formats) -> Iterator[list[Cell]]:
+    width = sheet.end[1] + 1
+    for number, values in enumerate(sheet.iter_rows()):
+        # Calamine leaves out the empty columns on the left.
+        row: list[Cell] = [*[""] * (width - len(values)), *map(_cell, values)]
+        for column, mark in formats.in_row(number):
+            row += [""] * (column + 1 - len(row))
+            if mark != PERCENT:
+                row[column] = mark
+            elif isinstance(fraction := row[column], float):
+                digits = f"{100 * fraction:.15g}"
+                # With three decimals, the point could be taken for a thousands separator.
+                row[column] = f"{digits}0%" if own_mark(digits) == "?" else f"{digits}%"
+        yield row
+
+
 def _cell(value: Any) -> Cell:
     if type(value) in (int, float):
         return float(value)
     return value.strip() if isinstance(value, str) else f"{value} ({type(value).__name__})"
 
 
-def _fill_merged(rows: list[list[Any]], ranges: Any) -> None:
-    budget = sum(map(len, rows))
+def _with_merged(rows: Iterator[list[Cell]], ranges: Any) -> Iterator[list[Cell]]:
+    """A merged number or header stands in every row that it covers."""
+    starts = defaultdict(list)
     for (top, left), (bottom, right) in ranges:
-        if top < len(rows) and left < len(rows[top]) and budget > 0:
-            value = rows[top][left]
-            if left == right or not isinstance(value, str):  # text across columns is a title, or spans them
-                for row in rows[top : bottom + 1]:
-                    row[left] = value
-                budget -= min(bottom, len(rows)) - top
-
-
-def _check_package(content: bytes) -> None:
-    """The library builds a whole rectangle of cells, so one far corner could take all the memory."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as package:
-            entries = package.infolist()
-            if "xl/workbook.xml" not in package.namelist():
-                raise Refusal("Only .xlsx, .xlsm and .xls workbooks can be read. Save it as one of those, or as CSV.")
-            if sum(entry.file_size for entry in entries) > limits.WORKBOOK_BYTES:
-                raise Refusal(f"The workbook unpacks to more than {limits.size(limits.WORKBOOK_BYTES)}. Split it.")
-            for entry in entries:
-                if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise zipfile.BadZipFile("an unusual compression")
-                with package.open(entry) as part:
-                    _check_extent(part)
-    except Refusal:
-        raise
-    except DAMAGE as error:
-        raise Refusal(f"The workbook is damaged or cut short ({str(error)[:100]}).") from error
-
-
-def _check_extent(part: Any) -> None:
-    rows, columns, tail = 1, 1, b""
-    while chunk := part.read(limits.MIB):
-        text, tail = tail + chunk, chunk[-200:]
-        if b"<!ENTITY" in text:
-            raise Refusal("The workbook declares XML entities, which are never expanded.")
-        # A cell that is only formatted closes its own tag, and takes no room.
-        for tag in re.findall(rb"<(?:\w+:)?c\s[^<>]*+(?<!/)>", text):
-            if match := _REFERENCE.search(tag):
-                rows = max(rows, int(match[2][:12]))
-                if len(match[1]) > 1 or columns < 26:
-                    letters = reversed(match[1][:6].upper())
-                    columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters)))
-        _check_size(rows, columns)
+        starts[top].append((left, right, bottom))
+    covering: dict[int, tuple[Cell, int]] = {}  # by column: the value and its last row
+    for number, row in enumerate(rows):
+        for left, right, bottom in starts.get(number, ()):
+            # Text across columns is a title, or spans them.
+            if left < len(row) and (left == right or not isinstance(row[left], str)):
+                covering[left] = (row[left], bottom)
+        for column, (value, bottom) in covering.items():
+            if number <= bottom and column < len(row):
+                row[column] = value
+        yield row

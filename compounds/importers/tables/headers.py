@@ -1,5 +1,6 @@
 """What the header of a column says."""
 
+import html
 import re
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -10,23 +11,24 @@ from compounds.properties import PRESSURE, TEMPERATURE
 from compounds.units import Unit
 
 from .header_units import header_unit, scaled, unwrap
+from .names import Name, named
 from .numbers import BadCell, normal, own_mark, parse
-from .vocabulary import IDENTIFIERS, MEANINGS, NAMES, SHARES, TEXTS, key
+from .vocabulary import IDENTIFIERS, MEANINGS, NAMES, NOT_STORED, SHARES, TEXTS, VAPOR_SHARE, key
 
 _TEN = r"(?:10\s*(?:\^|\*\*)\s*[({]?([-+]?\d{1,2})[)}]?|10(-\d{1,2}|[1-9](?!\d))|1[eE]([-+]?\d{1,2})|1(0+)(?!\d))"
 _POWER_BEFORE = re.compile(rf"\(?{_TEN}\s*[×*·⋅.]?\s*(?:x (?=\S))?")
 _POWER_AFTER = re.compile(rf"(?:[×*·⋅.]|(?<=\S)\s*x)\s*{_TEN}\s*$")
-_QUALIFIERS = re.compile(
-    r"(?:^|(?<=[\s_(,^-]))(?:exp|expt|exptl|experimental|meas|measured|obs|observed"
-    r"|mean|average|abs|absolute)\b\.?|(?<=\w)exp\b",
-    re.I,
-)
-_PHASES = re.compile(r"(?:^|(?<=[\s_(,]))(?:(liquid|liq|l)|vapou?r|vap|gas|v|g)\b\.?", re.I)
+PHASE_WORD = re.compile(r"(?i)(sat(?:urated|d?\.?) )?(?:(liquid|liq\.?)|vapou?r|vap\.?|gas)(?: phase)?")
+_PHASE_AFTER = re.compile(rf"(?i)(.+?)(?: ?=> ?|,? | ?[(\[])({PHASE_WORD.pattern[4:]})[)\]]?")
+_PHASE_IN_UNIT = re.compile(r"(?i)(?<=[(\[])(?:(l|liq|liquid)|v|g|vap|vapou?r|gas), ?")
+# The uncertainty in a header such as ρ ± u(ρ), whose cells hold both numbers.
+_WITH_SPREAD = re.compile(r"(?<=\S) ?(?:±|\+/-) ?(SD|[uUσδΔs]c?)(?:\([^()/]{1,5}\)|_?[^\W\d_]{0,3})(?= ?[)/(\[,]|$)")
+_OF_FIRST = re.compile(r"(?i)(?:[xyw]|.+frac(?:tion)?)(?: ?\(1\)|[_ ]1)")  # the 1 is the compound, not the unit
 _CALCULATED = re.compile(r"calc|pred|(?<![a-z])(?:fit(?:ted)?|lit(?:erature)?|model|ref|corr)(?![a-z])", re.I)
 _SPREAD = (
     r"(?:(?:rel(?:ative|\.)?|combined|expanded|standard|std\.?|abs(?:olute|\.)?)[ _]*)*"
     r"(?:uncertaint(?:y|ies)|uncert\.?|unc\.?|error|err\.?"
-    r"|(?:standard|std\.?)[ _]*dev(?:iation|\.)?|stdev|std|sd|±|\+/-)"
+    r"|(?:standard|std\.?)[ _]*dev(?:iation|\.)?|stdev|std|sd)(?![^\W\d_])|±|\+/?-"
 )
 _LEVEL = re.compile(r"[,(\[]?\s*(?:(\d\d(?:\.\d+)?) ?%|k ?= ?(\d(?:\.\d+)?))\s*[)\]]?")
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)*(?:[eE][-+]?\d+)?"
@@ -60,6 +62,11 @@ class Header:
     convention: Convention | None = None  # makes it an uncertainty, of `meanings` or else of the column before
     relative: bool = False
     left_out: str = ""  # why it is not read
+    saturated: bool = False
+    serves: str = ""  # the one property that a state belongs to, as in "Density Temperature"
+    is_nominal: bool = False  # a state that was set, or is the room's: used only if there is no other
+    needs_partner: bool = False  # its symbol means this only beside a column of the other phase
+    inline: Convention | None = None  # of the uncertainties after ± in its cells
 
     @property
     def meaning(self) -> str:
@@ -72,7 +79,9 @@ class Header:
 
 def tidy(text: str) -> str:
     """Without markup, and without the sign that makes the line a comment."""
-    text = re.sub(r"(?i)<sup>(.*?)</sup>", lambda match: match[1] if match[1] == "*" else f"^{match[1]}", text[:2000])
+    text = re.sub(r"&#?\w+;", lambda match: html.unescape(match[0]), text[:2000]).replace("∆", "Δ")
+    text = re.sub(r"(?i)<br ?/?>", " ", text)
+    text = re.sub(r"(?i)<sup>(.*?)</sup>", lambda match: match[1] if match[1] == "*" else f"^{match[1]}", text)
     plain = " ".join(re.sub(r"(?i)</?(?:sub|i|em|b)>|[$\\]", "", normal(text.replace("ᴱ", "E"))).split())
     return plain.lstrip("#%! ").strip("\"' ") or text.strip()
 
@@ -90,7 +99,7 @@ def find_conditions(text: str) -> tuple[tuple[Condition, ...], str]:
             names: tuple[str, ...] = ("temperature", "pressure")
             component = ""
         else:
-            names, component, _ = _named(match["name"])
+            names, component = named(match["name"])[:2]
         for name in names:
             chosen = (
                 header_unit(MEANINGS[name], unit or "") if name in ("temperature", "pressure", *SHARES[:2]) else None
@@ -110,27 +119,6 @@ def find_conditions(text: str) -> tuple[tuple[Condition, ...], str]:
     ) if found else text
 
 
-def _named(text: str) -> tuple[tuple[str, ...], str, str]:
-    """The meanings of a name without a unit, the component that it names, and the phase."""
-    text = _QUALIFIERS.sub("", text).strip(" _,-")
-    if text.count("(") != text.count(")") or text.count("[") != text.count("]") or "/" in text:
-        return (), "", ""
-    if meanings := NAMES.get(key(text)):
-        return tuple(meanings), "", ""
-    if (phase := _PHASES.search(text)) and (rest := _named(text[: phase.start()] + text[phase.end() :]))[0]:
-        return rest[0], rest[1], "liquid" if phase[1] else "vapor"
-    share = re.fullmatch(r"(.+? fraction|mola[lr]ity|concentration|solubility|[xXwWmbc])[ _]*(?:of )?(.+)", text, re.I)
-    if share and (meanings := [m for m in NAMES.get(key(share[1]), []) if m in (*SHARES, "gas_solubility")]):
-        joined = len(share[1]) == 1 and text[1].isalpha()  # xCO2, but not "width"
-        if not joined or (text[0].islower() and text[1].isupper()) or re.fullmatch(r"(?i)x(?:co2|h2o)", text):
-            return tuple(meanings), unwrap(share[2]), ""
-    if (of := re.fullmatch(r"(.{4,}?) of (.+)|(.+) (solubility)", text, re.I)) and (
-        meanings := NAMES.get(key(of[1] or of[4]))
-    ):
-        return tuple(meanings), of[2] or of[3], ""
-    return (), "", ""
-
-
 def _power(match: re.Match) -> int:
     return len(match[4]) if match[4] else int(match[1] or match[2] or match[3])
 
@@ -146,16 +134,22 @@ def _quantity(text: str) -> Header:
     partial = None
     cuts = [match.start() for match in re.finditer(r"[/(\[{,_ %°]", text)][::-1][:40]
     for cut in [*cuts, len(text)]:
-        if re.fullmatch(r"[xXwW](?:\(1\)|_1)", text) and cut < len(text):  # the 1 is the compound, not the unit
+        if _OF_FIRST.fullmatch(text) and cut < len(text):
             continue
         name, unit_text, shift = text[:cut].strip(), re.sub(r"^in\b", "", unwrap(text[cut:])).strip(), power
         if match := _POWER_AFTER.search(name):
             name, shift = name[: match.start()], power + _power(match)
-        meanings, component, phase = _named(name) if name else ((), "", "")
-        if component and meanings[0] not in SHARES and cut == len(text) and re.search(r"[(\[,]", component):
+        found = named(name) if name else Name()
+        meanings, component = found.meanings, found.component
+        if (
+            component
+            and meanings[0] not in (*SHARES, VAPOR_SHARE)
+            and cut == len(text)
+            and re.search(r"[(\[,]", component)
+        ):
             partial = partial or Header("", meanings)
             continue
-        header = Header("", meanings, None, unit_text, shift, component, phase)
+        header = Header("", unit_text=unit_text, power=shift, **found._asdict())
         for meaning in meanings:
             # In "w (m/s)" or "x (%)" the brackets hold a unit, not a compound.
             if (unit := header_unit(MEANINGS[meaning], unit_text)) and not _is_unit(name, component):
@@ -188,10 +182,10 @@ def _uncertainty(text: str) -> Header | None:
     symbolic = re.fullmatch(r"([uUσs]_?[cCrR]?(?:,? ?[rR](?:el)?)?)\s*[(\[]([^()\[\]/]+)[)\]](.*)", text)
     symbolic = symbolic or re.fullmatch(r"([uUσ](?:_?r)?)_([^\s/(\[]+)(.*)|([uUσ])([ρηκα])(.*)", text)
     word, subject, rest = [part for part in symbolic.groups() if part is not None] if symbolic else ("", "", "")
-    if not (symbolic and _named(subject)[0] and not header_unit(MEANINGS["speed_of_sound"], subject)):
-        if match := re.fullmatch(rf"({_SPREAD})(?![^\W\d_])[ _]*(?:of |in )?(.*)", text, re.I):
+    if not (symbolic and named(subject).meanings and not header_unit(MEANINGS["speed_of_sound"], subject)):
+        if match := re.fullmatch(rf"({_SPREAD})[ _]*(?:of |in )?(.*)", text, re.I):
             word, subject, rest = match[1], match[2], ""
-        elif match := re.fullmatch(rf"(.+?)[ _,]+({_SPREAD})(?![^\W\d_])(.*)", text, re.I):
+        elif match := re.fullmatch(rf"(.+?)(?:[ _,]+|(?=[±+]))({_SPREAD})(.*)", text, re.I):
             subject, word, rest = match.groups()
         elif match := re.fullmatch(r"(U_?[cr]?|u_?[cr])(\s*[/(\[].*|)", text):
             word, subject, rest = match[1], "", match[2]
@@ -200,7 +194,7 @@ def _uncertainty(text: str) -> Header | None:
     about = _quantity(subject)
     # Without a unit, w could mean a speed of sound or a mass fraction.
     if not about.unit_text:
-        about = replace(about, meanings=_named(subject)[0] or about.meanings)
+        about = replace(about, meanings=named(subject).meanings or about.meanings)
     unit_text = unwrap(rest) or (about.unit_text if about.meanings else unwrap(subject))
     standard = re.search(r"(?i:standard|std|sd)|^[uσs](?![a-z]{2})", word)
     stated = level or coverage or re.search(r"(?i:expanded)|^U(?![A-Za-z]{2})", word)
@@ -215,6 +209,7 @@ def _uncertainty(text: str) -> Header | None:
         unit_text,
         power or about.power,
         about.component,
+        about.phase,
         convention=convention,
         relative=relative,
     )
@@ -232,17 +227,57 @@ def parse_header(original: str) -> Header:
     if (role := TEXTS.get(indexed[1], "")) and (not indexed[2] or role in IDENTIFIERS):
         return Header(original, role=role, component=indexed[2])
     conditions, text = find_conditions(text)
-    starred = bool(re.search(r"[^\W\d]\*\s*(?:,|/|\(|$)", text)) and len(text.partition("*")[0]) > 6
-    header = _quantity(text)
-    if not (header.unit and header.meaning in ("speed_of_sound", "excess_internal_energy", "surface_tension")):
-        header = _uncertainty(text) or header
-    if starred and header.is_named:
-        header = Header("", left_out="A star marks its values as a difference or a ratio.")
-    elif header.meaning in SHARES and header.phase == "vapor":
-        header = Header("", left_out="It is the composition of the vapour.")
-    elif not header.unit and not header.convention and _CALCULATED.search(text):
-        header = Header("", left_out="Its values are calculated or taken from elsewhere.")
+    header = _with_phase(text)
+    if header.convention and not header.unit_text and original.lstrip().startswith("%"):
+        header = replace(header, unit_text="%", relative=True)
+    if header.meaning == "mole_fraction" and header.phase == "vapor":
+        header = replace(header, meanings=(VAPOR_SHARE,))
+    if reason := _why_left_out(text, header):
+        header = Header("", left_out=reason)
     return replace(header, text=original, conditions=conditions)
+
+
+def _with_phase(text: str) -> Header:
+    """A phase may also stand in the brackets of the unit, or after them."""
+    if match := _PHASE_IN_UNIT.search(text):
+        header = _of_numbers(text[: match.start()] + text[match.end() :])
+        # The WebBook writes l and v in its saturation tables, and only there.
+        return replace(header, phase="liquid" if match[1] else "vapor", saturated=match[0] in ("l, ", "v, "))
+    header = _of_numbers(text)
+    if not header.unit and (match := _PHASE_AFTER.fullmatch(text)):
+        rest = _of_numbers(match[1])
+        if rest.unit or rest.convention:
+            return replace(rest, phase="liquid" if match[4] else "vapor", saturated=rest.saturated or bool(match[3]))
+    return header
+
+
+def _of_numbers(text: str) -> Header:
+    if (spread := _WITH_SPREAD.search(text)) and (both := _quantity(_WITH_SPREAD.sub("", text))).meanings:
+        conventions = {"U": expanded(), "δ": UNSTATED, "Δ": UNSTATED}
+        return replace(both, inline=conventions.get(spread[1][0], STANDARD))
+    header = _quantity(text)
+    if header.unit and header.meaning in ("speed_of_sound", "excess_internal_energy", "surface_tension"):
+        return header
+    is_entropy = header.unit and header.meaning.endswith("entropy")  # s is also a standard deviation
+    return header if is_entropy else _uncertainty(text) or header
+
+
+def _why_left_out(text: str, header: Header) -> str:
+    starred = re.search(r"[^\W\d]\*\s*(?:,|/|\(|$)", text) and len(text.partition("*")[0]) > 6
+    if starred and header.is_named:
+        return "A star marks its values as a difference or a ratio."
+    if re.search(r"\(l ?\+ ?v\b", text):
+        return "It is the sum of a liquid and a vapour."
+    if header.meaning in SHARES and header.phase == "vapor":
+        return "It is the composition of the vapour."
+    if header.meanings and not header.convention and re.match(r"-[^\W\d_]", text):
+        return "Its header changes the sign of the quantity."
+    if re.fullmatch(r"(?i)\d+\W*(?:cal|calc\w*|pred\w*|lit|fit|model|NRTL|UNI\w+|Wilson)\W*", header.component) or (
+        not header.unit and not header.convention and _CALCULATED.search(text)
+    ):
+        return "Its values are calculated or taken from elsewhere."
+    name = PHASE_WORD.sub("", re.split(r"[/(\[,]", text)[0])
+    return "The catalogue has no such property." if not header.unit and key(name) in NOT_STORED else ""
 
 
 @lru_cache(maxsize=1024)

@@ -1,20 +1,23 @@
 """Finding the tables in a sheet: their titles, headers, sections, rows and footnotes."""
 
 import re
+from array import array
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import Any
 
 from compounds.importers import limits
+from compounds.importers.packed import Packed
 from compounds.importers.records import Refusal
 
 from .grid import Sheet
-from .headers import Condition, find_conditions, meanings_of_unit, parse_header, tidy
-from .numbers import is_missing, is_number, starts_like_number
+from .headers import PHASE_WORD, Condition, find_conditions, meanings_of_unit, parse_header, tidy
+from .numbers import is_error, is_missing, is_number, starts_like_number
 
 Placed = list[tuple[int, Condition]]  # conditions, each with the column that it stands in
 MAX_TEXT_ROWS = 10_000
+MAX_STRAY_ROWS = 1000  # of numbers under no header: further ones are only counted
 _SUMMARY = re.compile(r"(?i)(?:total|sum|mean|average|median|min(?:imum)?|max(?:imum)?|aad|rmsd?|std\.? ?dev\.?):?")
 
 
@@ -32,8 +35,8 @@ class Table:
     headers: list[str]
     header_row: int  # 0 if there is none
     above: list[str]
-    rows: list[list[Any]] = field(default_factory=list)
-    numbers: list[int] = field(default_factory=list)  # of the rows, as the file counts them
+    rows: Packed[list[Any]] = field(default_factory=Packed)
+    numbers: array = field(default_factory=lambda: array("i"))  # of the rows, as the file counts them
     sections: list[Section] = field(default_factory=list)
     below: list[str] = field(default_factory=list)
     turned: bool = False  # the file has the quantities in rows
@@ -51,7 +54,7 @@ def _line(row: list[Any], sheet: Sheet) -> str:
 
 def _is_comment(row: list[Any]) -> bool:
     first = next((cell for cell in row if cell != ""), "")
-    return isinstance(first, str) and first.startswith(("#", "//", "!")) and not re.match(r"#[A-Z/]{3}", first)
+    return isinstance(first, str) and first.startswith(("#", "//", "!")) and not is_error(first)
 
 
 def _is_rule(row: list[Any]) -> bool:
@@ -129,14 +132,14 @@ def _grid_header(row: list[Any], above: list[Any]) -> list[str] | None:
 
 
 class _Finder:
-    def __init__(self, sheet: Sheet, rows: list[list[Any]]) -> None:
-        self.sheet, self.rows = sheet, rows
+    def __init__(self, sheet: Sheet, first_row: int = 1) -> None:
+        self.sheet, self.first_row = sheet, first_row
         self.tables: list[Table] = []
         self.text: list[tuple[int, list[Any]]] = []  # the rows since the last row of data
-        self.seen = self.stray = 0
+        self.seen = self.stray = self.uncounted = 0
 
     def find(self) -> list[Table]:
-        for number, row in enumerate(self.rows, 1):
+        for number, row in islice(enumerate(self.sheet.rows, 1), self.first_row - 1, None):
             if self._is_data(row):
                 # In a long run of numbers under no header, only the first three rows look for a header above them.
                 if self.text and (self.tables or self.stray < 3):
@@ -144,7 +147,10 @@ class _Finder:
                     if self.text and self.text[-1][0] == number:
                         continue
                 if not self.tables:
-                    self.text.append((number, row))
+                    if self.stray < MAX_STRAY_ROWS:
+                        self.text.append((number, row))
+                    else:
+                        self.uncounted += sum(cell != "" and is_number(cell) for cell in row)
                     self.stray += 1
                     continue
                 self.tables[-1].rows.append(row)
@@ -212,7 +218,7 @@ class _Finder:
         number, headers = recent[top][0], [text_of(cell) for cell in recent[top][1]]
         rest = self.text[offset + top + 1 :]
         before = self.text[: offset + top]
-        for _, cells in recent[top + 1 : top + 3]:
+        for _, cells in recent[top + 1 : top + 4]:
             if not (joined := _stacked(headers, [text_of(cell) for cell in cells])):
                 break
             headers, rest = joined, rest[1:]
@@ -227,7 +233,8 @@ class _Finder:
         )
         above = [_line(row, self.sheet) for _, row in before[: len(before) - len(spanning)]]
         stray = sum(count for _, row in before if (count := sum(cell != "" and is_number(cell) for cell in row)) > 1)
-        self.tables.append(Table(headers, number, above, stray=stray))
+        self.tables.append(Table(headers, number, above, stray=stray + self.uncounted))
+        self.uncounted = 0
         self._start_section([*spanning, *rest])
 
     def _placed(self, row: list[Any]) -> Placed:
@@ -258,6 +265,8 @@ def _stacked(upper: list[str], lower: list[str], spanning: bool = False) -> list
     if not spanning and _is_units(lower):
         # A merged header stands in both rows.
         return [a if not b or a == b or is_missing(b) else f"{a} / ({b})" if a else b for a, b in pairs]
+    if phased := _with_phases(upper, lower):
+        return phased
     if sum(a == b != "" for a, b in pairs) and not spanning:
         pairs = [(a, "" if a == b else b) for a, b in pairs]
     named = [parse_header(a).is_named and parse_header(b).is_named and a != b for a, b in pairs]
@@ -274,14 +283,29 @@ def _stacked(upper: list[str], lower: list[str], spanning: bool = False) -> list
     return joined if _score(joined) >= max(_score(upper), _score(lower)) and not is_title else None
 
 
+def _with_phases(upper: list[str], lower: list[str]) -> list[str] | None:
+    """Quantities that each span "liquid" and "vapour", or the other way round."""
+    is_upper, is_lower = (
+        all(PHASE_WORD.fullmatch(cell) for cell in row if cell) and any(row) for row in (upper, lower)
+    )
+    if is_upper == is_lower or (is_upper and sum(map(bool, upper)) < 2):
+        return None
+    joined, last = [], ""
+    for a, b in zip_longest(upper, lower, fillvalue=""):
+        last = a or (last if b else "")
+        joined.append((f"{b} {last}" if is_upper else f"{last} {b}").strip())
+    return joined
+
+
 def find_tables(sheet: Sheet) -> list[Table]:
     """The tables whose headers are understood, or else the rows of numbers under whatever stands above them."""
     if turned := _turned(sheet):
         table = Table([text_of(cell) for cell in turned[0]], 1, [], sections=[Section(0, [])], turned=True)
         table.above = [_line(row, sheet) for row in sheet.rows if row and not any(map(is_number, row)) and any(row)]
-        table.rows, table.numbers = turned[1:], list(range(2, len(turned) + 1))
+        table.rows.extend(turned[1:])
+        table.numbers.extend(range(2, len(turned) + 1))
         return [table]
-    finder = _Finder(sheet, sheet.rows)
+    finder = _Finder(sheet)
     if tables := finder.find():
         return tables
     start = next((i for i, (_, row) in enumerate(finder.text) if sum(map(is_number, row)) > 1), None)
@@ -289,7 +313,7 @@ def find_tables(sheet: Sheet) -> list[Table]:
         return []
     number, first = finder.text[start]
     before = finder.text[:start]
-    finder = _Finder(sheet, [[]] * (number - 1) + sheet.rows[number - 1 :])
+    finder = _Finder(sheet, number)
     headers = [text_of(cell) for cell in finder._cells(before[-1][1], len(first))] if before else []
     if sum(map(bool, headers)) > 1:
         table = Table(headers, before[-1][0], [_line(row, sheet) for _, row in before[:-1]])

@@ -6,11 +6,13 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from compounds.importers.composition import Floats
+from compounds.importers.packed import chunks
 
 _MISSING = {
     "",
@@ -30,8 +32,13 @@ _MISSING = {
     "nan",
     "null",
     "none",
-    "#n/a",
 }
+# What a spreadsheet or a property program writes where it has no number.
+_ERROR = re.compile(
+    r"(?i)#(?:div/0!|value!|ref!|num!|null!|name\?|n/a|spill!|calc!|wert!|zahl!|bezug!|nv)|err:\d{3}"
+    r"|undefined|infinite|[-+]?(?:inf|infinity|∞)"
+)
+MAX_REMEMBERED = 10_000  # distinct cells of a column
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "٫": ".", "٬": "'", "’": "'", "‘": "'"}
     | dict.fromkeys("\u200b\u200e\u200f\u061c\ufeff\u202a\u202b\u202c")
@@ -78,7 +85,11 @@ def _bare(text: str) -> str:
 
 
 def is_missing(cell: Any) -> bool:
-    return isinstance(cell, str) and len(cell) < 6 and cell.lower() in _MISSING
+    return isinstance(cell, str) and len(cell) < 10 and (cell.lower() in _MISSING or is_error(cell))
+
+
+def is_error(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_ERROR.fullmatch(cell))
 
 
 def is_number(cell: Any) -> bool:
@@ -155,8 +166,11 @@ def parse(text: str, mark: str) -> Number:
 def marks_in(cells: Iterable[Any]) -> set[str]:
     """The decimal marks that these cells prove."""
     marks = set()
-    for cell in set(cells):
-        if isinstance(cell, str) and cell:
+    for chunk in chunks(cells):
+        texts = {cell for cell in chunk if isinstance(cell, str) and cell}
+        if "." in marks:  # a plain number can prove nothing more
+            texts = set(filterfalse(_PLAIN.fullmatch, texts))
+        for cell in texts:
             for digits in re.findall(r"[\d.,]*\d", _bare(cell))[:2]:
                 marks.add("." if "٫" in cell else own_mark(digits))
     return marks - {"", "?"}
@@ -174,14 +188,17 @@ class NumberColumn:
 def parse_column(cells: Sequence[Any], mark: str) -> NumberColumn:
     """A missing or bad cell is NaN."""
     if mark == "." and all(not isinstance(cell, str) or _PLAIN.fullmatch(cell) for cell in cells):
-        values = np.array(list(map(float, cells)))
+        values = np.fromiter(map(float, cells), dtype=float, count=len(cells))
         if np.isfinite(values).all():
             return NumberColumn(values, None, False, {}, {})
     known: dict[Any, Number | BadCell] = {}
     units: dict[str, int] = {}
-    numbers, errors = [], {}
+    values, widths = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
+    errors, concise = {}, False
     for i, cell in enumerate(cells):
         if cell not in known:
+            if len(known) > MAX_REMEMBERED:
+                known.clear()
             try:
                 known[cell] = (
                     parse(cell, mark)
@@ -195,7 +212,6 @@ def parse_column(cells: Sequence[Any], mark: str) -> NumberColumn:
             errors[i], number = number, Number(math.nan)
         elif number.unit:
             units.setdefault(number.unit, i)
-        numbers.append(number)
-    values, widths = (np.array([number[i] for number in numbers], dtype=float) for i in (0, 1))
-    concise = any(number.concise for number in numbers)
+        values[i], widths[i] = number.value, number.width
+        concise |= number.concise
     return NumberColumn(values, widths if np.isfinite(widths).any() else None, concise, units, errors)

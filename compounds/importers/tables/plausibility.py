@@ -6,11 +6,16 @@ import numpy as np
 
 from compounds.formatting import significant
 from compounds.importers.composition import Floats
-from compounds.importers.records import Draft, RowColumns
+from compounds.importers.packed import chunks
+from compounds.importers.records import OTHER_PHASE, Draft, RowColumns
 from compounds.properties import PRESSURE, PROPERTIES, TEMPERATURE, Property
 from compounds.units import Unit, unit_of
 
 R = 8.314462618
+SATURATION_PROPERTIES = (
+    "vapor_pressure", "gas_solubility", "surface_tension", "enthalpy_of_vaporization", "boiling_temperature",
+    *OTHER_PHASE,
+)  # fmt: skip
 # SI magnitudes that no fluid exceeds, away from its critical point.
 _RANGES = {
     "mass_density": (0, 25_000),
@@ -30,30 +35,46 @@ _RANGES = {
     "binary_diffusion": (1e-16, 0.1),
     "second_virial": (0, 0.1),
     "surface_tension": (0, 3),
+    "thermal_conductivity": (1e-3, 500),
+    "enthalpy_of_vaporization": (0, 1e6),
 }
 
 
-class _Arrays(NamedTuple):
+# These grow or vanish without limit at the critical point.
+_CRITICAL = ("speed_of_sound", "isobaric_heat_capacity", "isochoric_heat_capacity", "isothermal_compressibility",
+             "isobaric_expansivity", "thermal_conductivity")  # fmt: skip
+LEAST_TRUSTED_PRESSURE = 2e4  # Pa: below it, Wilson's estimate can be many times too high
+
+
+class Points(NamedTuple):
+    """The points of a draft as arrays."""
+
     temperature: Floats
     pressure: Floats  # NaN where none is stated
     fractions: Floats
     value: Floats
 
+    @classmethod
+    def of(cls, draft: Draft) -> "Points":
+        """Points that state no composition are taken as the last compound alone: the solvent of a solubility."""
+        count = len(draft.rows)
+        points = cls(np.empty(count), np.empty(count), np.zeros((count, len(draft.compounds))), np.empty(count))
+        points.fractions[:, -1] = 1.0
+        start = 0
+        for rows in chunks(draft.rows):
+            columns, place = RowColumns.of(rows), slice(start, start + len(rows))
+            points.temperature[place] = columns.temperature
+            points.pressure[place] = np.array(columns.pressure, dtype=float)
+            points.value[place] = columns.value
+            if columns.mole_fractions[0]:
+                points.fractions[place] = columns.mole_fractions
+            start = place.stop
+        return points
 
-def _arrays(draft: Draft) -> _Arrays:
-    """Points that state no composition are taken as the last compound alone, which is the solvent of a solubility."""
-    columns = RowColumns.of(draft.rows)
-    if columns.mole_fractions[0]:
-        fractions = np.array(columns.mole_fractions)
-    else:
-        fractions = np.zeros((len(draft.rows), len(draft.compounds)))
-        fractions[:, -1] = 1.0
-    return _Arrays(
-        temperature=np.array(columns.temperature),
-        pressure=np.array(columns.pressure, dtype=float),
-        fractions=fractions,
-        value=np.array(columns.value),
-    )
+
+class Doubt(NamedTuple):
+    message: str  # about the first odd point
+    odd: np.ndarray  # a flag for each point
 
 
 def _boiling_pressures(draft: Draft, t: Floats) -> Floats:
@@ -68,27 +89,32 @@ def _boiling_pressures(draft: Draft, t: Floats) -> Floats:
     return np.column_stack(columns)
 
 
-def _sides(draft: Draft, margin: float) -> tuple[np.ndarray, np.ndarray]:
+def _sides(draft: Draft, points: Points, margin: float) -> tuple[np.ndarray, np.ndarray]:
     """The points that are surely liquid, and those that are surely not."""
-    points = _arrays(draft)
     boiling = _boiling_pressures(draft, points.temperature)
     pressure = np.where(np.isnan(points.pressure), 101325.0, points.pressure)
     present = points.fractions > 0
     highest = np.where(present, boiling, 0).max(axis=1)
     lowest = np.where(present, boiling, np.inf).min(axis=1)
-    return highest * margin < pressure, lowest > margin * pressure
+    is_gas = lowest > margin * pressure
+    if margin > 1:
+        is_gas &= lowest > LEAST_TRUSTED_PRESSURE
+    return highest * margin < pressure, is_gas
 
 
 def likely_phase(draft: Draft) -> str:
-    if draft.property in ("vapor_pressure", "gas_solubility", "surface_tension"):
+    return phase_of(draft, Points.of(draft))
+
+
+def phase_of(draft: Draft, points: Points) -> str:
+    if draft.property in SATURATION_PROPERTIES:
         return "saturation"
     if draft.property in ("second_virial", "third_virial", "cross_second_virial"):
         return "vapor"
     if draft.property == "sublimation_pressure":
         return "solid"
-    points = _arrays(draft)
     t, p, value = points.temperature, points.pressure, points.value
-    liquid, gas = _sides(draft, 1.0)
+    liquid, gas = _sides(draft, points, 1.0)
     first = draft.compounds[0]
     if len(draft.compounds) == 1 and first.critical_temperature and (t > first.critical_temperature).all():
         if (p > (first.critical_pressure or np.inf)).all():
@@ -118,21 +144,31 @@ def likely_phase(draft: Draft) -> str:
 
 def doubts(draft: Draft, unit: Unit | None) -> str:
     """Why the numbers are probably not in the units that the table says; empty if nothing is amiss."""
+    doubt = find_doubt(draft, Points.of(draft), unit)
+    return doubt.message if doubt else ""
+
+
+def find_doubt(draft: Draft, points: Points, unit: Unit | None, *, saturated: bool = False) -> Doubt | None:
     quantity = PROPERTIES[draft.property]
-    points = _arrays(draft)
     t, p, value = points.temperature, points.pressure, points.value
     melting = min(
         (c.melting_temperature or (150.0 if c.molar_mass > 0.1 else 0.0) for c in draft.compounds), default=0.0
     )
-    if draft.phase != "solid" and (t < 0.55 * melting).any():
-        return f"{significant(t.min())} K is far below the melting point. Are the temperatures in °C?"
-    if (t > 20_000).any() or (p > 2e10).any():
-        state, highest = (TEMPERATURE, t.max()) if (t > 20_000).any() else (PRESSURE, np.nanmax(p))
-        return f"A {state.name} of {significant(highest)} {state.unit} is beyond any measurement on a fluid."
+    if draft.phase != "solid" and (frozen := t < 0.55 * melting).any():
+        return Doubt(
+            f"{significant(t[frozen][0])} K is far below the melting point. Are the temperatures in °C?", frozen
+        )
+    for state, stated, limit in ((TEMPERATURE, t, 20_000), (PRESSURE, p, 2e10)):
+        if (beyond := stated > limit).any():
+            size = f"{significant(stated[beyond][0])} {state.unit}"
+            return Doubt(f"A {state.name} of {size} is beyond any measurement on a fluid.", beyond)
     low, high = (np.full(len(t), float(limit)) for limit in _RANGES.get(draft.property, (0, np.inf)))
     if draft.phase == "solid":
         low[:] = 0
-    liquid, gas = _sides(draft, 3.0)
+    liquid, gas = _sides(draft, points, 3.0)
+    if saturated:
+        gas = np.full(len(t), draft.phase == "vapor")
+        liquid = ~gas & (t < 0.95 * min(c.critical_temperature or np.inf for c in draft.compounds))
     if draft.property in ("mass_density", "molar_density"):
         mass = points.fractions @ [compound.molar_mass for compound in draft.compounds]
         per_mole = mass if draft.property == "mass_density" else 1.0
@@ -140,7 +176,8 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         dense = np.minimum(150 / mass, 15_000) * per_mole
         if (boiled := gas & (p < 1e6) & (value > 3 * dense) & (value < 25 * dense)).any() and draft.phase != "solid":
             place = f"{significant(t[boiled][0])} K and {significant(p[boiled][0] / 1e6)} MPa"
-            return f"The density at {place} is that of a liquid, which would boil there. Check the units of T and p."
+            message = f"The density at {place} is that of a liquid, which would boil there. Check the units of T and p."
+            return Doubt(message, boiled)
         ideal = np.nan_to_num(p) / (R * t) * per_mole
         low = np.where(
             (liquid & np.isfinite(p)) | ((draft.phase == "liquid") & ~gas), dense, np.minimum(dense, ideal / 2)
@@ -156,7 +193,10 @@ def doubts(draft: Draft, unit: Unit | None) -> str:
         usable = np.isfinite(estimate) & (estimate > 1000)
         low, high = np.where(usable, estimate / 50, low), np.where(usable, estimate * 50, high)
     odd = (np.abs(value) < low) | (np.abs(value) > high)
-    return _explain(draft, quantity, unit, odd, low, high) if odd.any() else ""
+    if draft.property in _CRITICAL and len(draft.compounds) == 1 and (tc := draft.compounds[0].critical_temperature):
+        near_pressure = np.abs(np.log(p / (draft.compounds[0].critical_pressure or np.nan))) < 0.2
+        odd &= ~((np.abs(t / tc - 1) < 0.02) & (near_pressure | saturated))
+    return Doubt(_explain(draft, quantity, unit, odd, low, high), odd) if odd.any() else None
 
 
 def _explain(draft: Draft, quantity: Property, unit: Unit | None, odd: np.ndarray, low: Floats, high: Floats) -> str:
@@ -169,7 +209,7 @@ def _explain(draft: Draft, quantity: Property, unit: Unit | None, odd: np.ndarra
         f"at {significant(row.temperature)} K" + (f", as are {int(odd.sum()) - 1:,} more." if odd.sum() > 1 else ".")
     )
     if unit:
-        entered = np.abs([row.entered_value or 0.0 for row in draft.rows])
+        entered = np.fromiter((abs(row.entered_value or 0.0) for row in draft.rows), dtype=float)
         for name in quantity.units:
             values = unit_of(quantity, name).to_si(entered)
             if ((values >= low) & (values <= high)).all():

@@ -1,13 +1,17 @@
 """Which compounds, source and phase each row of a table is about."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import accumulate, repeat
+from pathlib import PurePosixPath
 from typing import Any
 
-from compounds.identity.resolve import UnresolvedError
+from compounds.identity.resolve import SMILES_PREFIX, UnresolvedError
+from compounds.identity.structure import StructureError, parse_structure
 from compounds.importers import limits
 from compounds.importers.citations import DOI, make_citation, typed_citation
 from compounds.importers.identify import Identifier
@@ -15,16 +19,22 @@ from compounds.importers.native import CHOICES
 from compounds.importers.records import Citation, Options, Reading, Refusal, Substance
 from compounds.models import Compound
 
-from .columns import Column, Problems
+from .columns import Column
 from .headers import tidy
 from .layout import Table, text_of
-from .numbers import is_missing
+from .numbers import BadCell, is_missing, is_number, parse
+from .problems import Problems
 from .vocabulary import IDENTIFIERS, SHARES
 
 _PHASES = {
     "l": "liquid", "liq": "liquid", "g": "vapor", "v": "vapor", "gas": "vapor", "vapour": "vapor",
-    "sc": "supercritical", "scf": "supercritical", "crystal": "solid",
+    "sc": "supercritical", "scf": "supercritical", "crystal": "solid", "vap": "vapor", "subcooled": "liquid",
+    "superheated": "vapor", "supercritical gas": "vapor", "supercritical liquid": "liquid", "sat": "saturation",
+    "saturated": "saturation", "saturated liquid": "saturation", "sat liquid": "saturation", "liquid gas": "saturation",
+    "saturated vapor": "vapor", "saturated vapour": "vapor", "sat vapor": "vapor", "sat vapour": "vapor",
 } | {name: name for name in CHOICES["phase"]}  # fmt: skip
+_TWO_PHASES = ("twophase", "two phase", "2 phase", "liquid and vapor", "liquid vapor", "l v")
+_PHASE_OF_QUALITY: dict[float | None, str] = {0: "saturation", 1: "vapor"}
 _FRACTION = re.compile(r" \(x = ([^()]+)\)$")
 
 
@@ -32,7 +42,7 @@ _FRACTION = re.compile(r" \(x = ([^()]+)\)$")
 class Group:
     """Rows that make one dataset for each property."""
 
-    rows: list[int]
+    rows: array
     compounds: list[Compound]
     citation: Citation
     details: dict[str, Any]
@@ -45,6 +55,42 @@ def unguarded(cell: Any) -> str:
     return text[1:] if re.match(r"'\s*[-=+@']", text) else text
 
 
+def _spaced(text: str) -> str:
+    """With one kind of space, and no invisible characters, so that texts that look alike are equal."""
+    return " ".join(re.sub("[\u00ad\u200b\u200e\u200f\u2060\ufeff]", "", text).split())
+
+
+def _phase_words(cells: dict[tuple[str, str], str]) -> str:
+    return " ".join(re.findall(r"[^\W_]+", cells.get(("phase", ""), "").lower()))
+
+
+def _quality(cells: dict[tuple[str, str], str]) -> float | None:
+    """The share of vapour, in the table of a property program."""
+    try:
+        return parse(cells.get(("quality", ""), ""), ".").value
+    except BadCell:
+        return None
+
+
+def _why_set_aside(cells: dict[tuple[str, str], str]) -> str:
+    if _phase_words(cells) in _TWO_PHASES or 0 < (_quality(cells) or 0) < 1:
+        return "The row is a mixture of liquid and vapour."
+    if (validity := cells.get(("validity", ""), "valid")).lower() not in ("valid", "ok", "gültig"):
+        return f"The instrument marks the row as '{validity[:40]}'."
+    return ""
+
+
+def _holds_smiles(columns: list[Column]) -> bool:
+    """Whether every cell is a SMILES, and some cannot be a formula. CO is then methanol, not carbon monoxide."""
+    texts = {_spaced(text_of(cell)) for column in columns for cell in column.cells[:2000] if not is_missing(cell)}
+    if not any(re.search(r"[=#\[]|c1|C[^a-z]*C(?![a-z])", text) for text in texts):
+        return False
+    try:
+        return all(" " not in text and parse_structure(text) for text in texts)
+    except StructureError:
+        return False
+
+
 class Systems:
     def __init__(
         self, table: Table, columns: list[Column], problems: Problems, reading: Reading, identifier: Identifier
@@ -55,6 +101,8 @@ class Systems:
         self.texts = [c for c in columns if c.header.role and not all(map(is_missing, c.cells))]
         if any(c.header.component for c in self.texts):
             self.texts = [c for c in self.texts if c.header.component or c.header.role not in (*IDENTIFIERS, "system")]
+        self.are_smiles = _holds_smiles([c for c in self.texts if c.header.role == "compound"])
+        self.samples: set[str] = set()  # the names of samples that are no compound
         self.given = [self._typed(text, "compounds") for text in self.options.compounds]
         self.lines = [*reversed(table.above), problems.sheet.name]
 
@@ -66,22 +114,21 @@ class Systems:
             raise Refusal(str(error), remedy) from error
 
     def groups(self) -> list[Group]:
-        count = len(self.table.rows)
-        labels: list[Any] = [None] * count
-        ends = [section.start for section in self.table.sections[1:]] + [count]
-        for section, end in zip(self.table.sections, ends, strict=True):
-            labels[section.start : end] = [section.label] * (end - section.start)
-        found = defaultdict(list)
-        for row, described in enumerate(zip(labels, self._described(), strict=True)):
+        found: dict[tuple, array] = defaultdict(lambda: array("i"))
+        for row, described in enumerate(zip(self._labels(), self._described(), strict=True)):
             if row not in self.problems.by_row:
                 found[described].append(row)
         groups: dict[tuple, Group] = {}
         for (label, texts), rows in found.items():
             cells = {
-                (c.header.role, c.header.component): unguarded(t)
+                (c.header.role, c.header.component): _spaced(unguarded(t))
                 for c, t in zip(self.texts, texts, strict=True)
                 if not is_missing(t)
             }
+            if reason := _why_set_aside(cells):
+                for row in rows:
+                    self.problems.add(row, f": {reason}", harmless=True)
+                continue
             try:
                 compounds, fractions = self._compounds(cells, label)
             except UnresolvedError as error:
@@ -89,25 +136,38 @@ class Systems:
                     self.problems.add(row, f": {error}")
                 continue
             citation, details = self._citation(cells), self._details(cells)
-            same = (tuple(c.inchikey for c in compounds), citation, tuple(details.items()), tuple(fractions))
-            groups.setdefault(same, Group([], compounds, citation, details, fractions)).rows += rows
+            same = (tuple(c.inchikey for c in compounds), citation, str(details).casefold(), tuple(fractions))
+            groups.setdefault(same, Group(array("i"), compounds, citation, details, fractions)).rows += rows
+        if len(self.samples) > 1:
+            listed = ", ".join(f"'{name[:30]}'" for name in sorted(self.samples)[:5])
+            self.reading.warn(f"The rows name {len(self.samples):,} samples ({listed}). All are read as one substance.")
         try:
             self.problems.check()
         except Refusal as refusal:
             raise Refusal(str(refusal), "names") from None
         return list(groups.values())
 
-    def _described(self) -> list[tuple]:
+    def _labels(self) -> Iterator[tuple[int, str] | None]:
+        """That of each row's section."""
+        ends = [section.start for section in self.table.sections[1:]] + [len(self.table.rows)]
+        for section, end in zip(self.table.sections, ends, strict=True):
+            yield from repeat(section.label, end - section.start)
+
+    def _described(self) -> Iterable[tuple]:
         """The texts of each row. A name that is written once for a run of rows stands for all of them."""
-        rows = list(zip(*(column.cells for column in self.texts), strict=True)) or [()] * len(self.table.rows)
-        filled = [row for row in rows if any(row)]
-        if not any(rows[0]) or len(set(filled)) < len(filled) or 2 * len(filled) > len(rows):
+        count = len(self.table.rows)
+        if not self.texts:
+            return repeat((), count)
+        columns = [column.cells for column in self.texts]
+        rows = zip(*columns, strict=True)
+        names_compounds = any(column.header.role in (*IDENTIFIERS, "system", "sample") for column in self.texts)
+        if not names_compounds or not any(cells[0] for cells in columns):
             return rows
-        if not any(column.header.role in (*IDENTIFIERS, "system") for column in self.texts):
+        filled = Counter(filter(any, zip(*columns, strict=True)))
+        if len(filled) < filled.total() or 2 * len(filled) > count:
             return rows
         self.reading.warn("Rows that name no compound are read as being about the one above.")
-        last = rows[0]
-        return [last := row if any(row) else last for row in rows]
+        return accumulate(rows, lambda last, row: row if any(row) else last)
 
     def _compounds(
         self, cells: dict[tuple[str, str], str], label: tuple[int, str] | None
@@ -123,6 +183,8 @@ class Systems:
             compounds = [self._one_of({"compound": _FRACTION.sub("", part)}) for part in parts]
             with suppress(ValueError):
                 fractions = [float(match[1]) for part in parts if (match := _FRACTION.search(part))]
+        if not compounds and (sample := cells.get(("sample", ""))):
+            compounds = self._of_sample(sample)
         if label:
             if not (named := self._in_words(label[1], self.identifier.typed)):
                 raise Refusal(
@@ -141,6 +203,15 @@ class Systems:
             raise Refusal(f"A dataset has at most {limits.COMPONENTS} compounds.")
         return compounds, fractions
 
+    def _of_sample(self, name: str) -> list[Compound]:
+        """A sample may bear the name of its compound, or any label."""
+        # To check what was given, the catalogue's own names are enough.
+        find = self.identifier.stored_as if self.given else self.identifier.typed
+        found = self._in_words(name, find) if not is_number(name) and len(self.given) < 2 else []
+        if not found:
+            self.samples.add(name)
+        return found
+
     def _one_of(self, texts: dict[str, str]) -> Compound:
         """A structure comes before a name, and a name before a CAS number, which may be obsolete."""
         name, inchi = texts.get("compound", ""), texts.get("inchi", "")
@@ -148,7 +219,7 @@ class Systems:
         label = name or next(iter(texts.values()))
         try:
             if len(texts) == 1 and "smiles" not in texts:
-                return self.identifier.typed(label)
+                return self.identifier.typed(SMILES_PREFIX + name if name and self.are_smiles else label)
             substance = Substance(
                 (name,), "", inchi, key, texts.get("smiles", ""), "" if name else texts.get("cas", "")
             )
@@ -224,6 +295,8 @@ class Systems:
         doi, words = cells.get(("doi", ""), ""), cells.get(("source", ""), "")
         if doi and (citation := typed_citation(doi, file)).doi:
             return citation
+        if re.fullmatch(r"\[?\d{1,4}\]?", words) and not doi:  # a number in the file's own list
+            return make_citation(file, title=f"Reference {words.strip('[]')} of {PurePosixPath(file).name}")
         if words or doi:
             citation = typed_citation(words or doi, file)
             return citation if citation.doi else make_citation(file, title=citation.title, doi_suffix=words.lower())
@@ -234,7 +307,7 @@ class Systems:
 
     def _details(self, cells: dict[tuple[str, str], str]) -> dict[str, Any]:
         details: dict[str, Any] = {}
-        if phase := _PHASES.get(cells.get(("phase", ""), "").lower()):
+        if phase := _PHASES.get(_phase_words(cells)) or _PHASE_OF_QUALITY.get(_quality(cells)):
             details["phase"] = phase
         if (kind := cells.get(("kind", ""), "").lower().replace(" ", "_")) in CHOICES["kind"]:
             details["kind"] = kind

@@ -14,6 +14,7 @@ from compounds.exporters.bibtex import as_bibtex
 from compounds.exporters.documents import ExportError, entries
 from compounds.exporters.formats import export_datasets
 from compounds.exporters.thermoml import NAMES
+from compounds.importers.records import OTHER_PHASE
 from compounds.models import Dataset, Source
 from compounds.properties import PROPERTIES
 from models_eos.services.prediction.predict import predict
@@ -36,6 +37,8 @@ def every_property(kind="measured"):
         mixed = quantity.min_components > 1
         value = 300.1 if quantity.unit == "K" else 0.1 + 0.2
         point = {"temperature": 300.1, "pressure": 1e5 / 3, "value": value, "uncertainty": value / 7}
+        if name in OTHER_PHASE:
+            point["conditions"] = {OTHER_PHASE[name]: [0.75, 0.25]}
         datasets.append(
             {
                 "components": ["carbon dioxide", "ethanol"][: 1 + mixed], "property": name, "kind": kind,
@@ -203,3 +206,39 @@ def test_the_command_and_the_calculator(tmp_path, client, hexylamine_data):
     assert drafts((tmp_path / "p.csv").read_bytes())[0].rows[0][:4] == drafts(page.content)[0].rows[0][:4]
     with pytest.raises(CommandError, match="one of bib"):
         export("s.csv", "sources")
+
+
+def with_conditions():
+    """Bubble and dew points with their other phase, and a density with several kinds of condition."""
+    state = {"temperature": 350.0, "pressure": 1e5, "mole_fractions": [0.25, 0.75]}
+    stated = {
+        "bubble_temperature": (350.0, {"vapor_mole_fractions": [0.5, 0.5]}),
+        "dew_pressure": (1e5, {"liquid_mole_fractions": [0.125, 0.875]}),
+        "mass_density": (880.0, {"pH": 7.0, "Molar volume, m3/mol": 3e-5, "Mass fraction of water in gas": 0.3,
+                                 "Partial pressure, kPa of ethanol in gas": 50.0}),
+    }  # fmt: skip
+    datasets = [
+        {
+            "components": ["ethanol", "water"],
+            "property": name,
+            "points": [state | {"value": value, "conditions": found}],
+        }
+        for name, (value, found) in stated.items()
+    ]
+    record = store(json.dumps({"datasets": datasets})).record
+    return list(record.datasets.with_details().order_by("pk")), [(name, found) for name, (_, found) in stated.items()]
+
+
+@pytest.mark.parametrize("extension", [*FORMATS, "the elements of xml"])
+def test_every_condition_comes_back(extension):
+    datasets, expected = with_conditions()
+    content = export_datasets(datasets, extension.split()[-1]).content
+    if extension not in FORMATS:
+        content = re.sub(rb"<\?thermo-platform.*?\?>", b"", content, flags=re.S)
+    assert [(draft.property, draft.rows[0].conditions) for draft in drafts(content)] == expected
+
+
+@needs_corpus
+def test_conditions_are_valid_thermoml():
+    content = export_datasets(with_conditions()[0], "xml").content
+    etree.XMLSchema(etree.parse(CORPUS / "ThermoML.xsd")).assertValid(etree.fromstring(content))

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lxml import etree
 
 from compounds.identity.resolve import resolve
 from compounds.importers.composition import BASES, Share, mole_fractions
@@ -232,3 +233,65 @@ def test_a_sample_of_the_corpus_adds_up(archive, step):
             assert (reading.refusal, rows + sum(skip.values for skip in reading.skipped)) == (None, count), member.name
             total, kept = total + count, kept + rows
     assert kept > 0.85 * total > 0
+
+
+CO2, IONIC_LIQUID = ("carbon dioxide", "CO2"), ("1-butyl-3-methylimidazolium tetrafluoroborate", "C8H15BF4N2")
+
+
+@pytest.mark.parametrize(("solvent", "pressure", "words"), [(IONIC_LIQUID, 9e5, "sum"), (WATER, None, "no total")])
+def test_a_partial_pressure_is_the_pressure_only_above_a_salt(solvent, pressure, words):
+    variables = [T, ("Partial pressure, kPa", 1, (), "Gas")]
+    solubility = block(
+        "Mole fraction", variables, [(320, 900, 0.1)], components=(1, 2), phases=["Liquid", "Gas"], subject=1
+    )
+    reading = read(thermoml([CO2, solvent], solubility))
+    (draft,) = reading.drafts
+    assert (draft.property, states(draft)) == ("gas_solubility", [(320, pressure, 0.1)])
+    assert draft.rows[0].conditions == {"Partial pressure, kPa of carbon dioxide in gas": 900}
+    assert words in reading.warnings[0]
+
+
+@needs_corpus
+def test_the_paper_with_partial_pressures():
+    with tarfile.open(CORPUS / "thermoml.tar.xz") as packed:
+        member = next(member for member in packed if member.name.endswith("j.tca.2005.11.023.xml"))
+        found = [draft for draft in drafts(packed.extractfile(member).read()) if draft.property == "gas_solubility"]
+    assert [draft.rows[0].pressure for draft in found] == [9e6, 8.64e6, 8.7e6]
+
+
+def test_an_activity_coefficient_on_another_scale_is_not_stored():
+    def with_state(state):
+        declared = f"<eStandardState>{state}</eStandardState>"
+        variables = [T, ("Mole fraction", 1)]
+        one = block(
+            "Activity coefficient", variables, [(300, 0.1, 0.8)], components=(1, 2), subject=1, declared=declared
+        )
+        return read(thermoml([ETHANOL, WATER], one))
+
+    assert with_state("Pure liquid solute").drafts[0].notes == "Standard state: pure liquid solute."
+    other = with_state("Infinite dilution solute")
+    assert other.drafts == [] and "standard state is 'Infinite dilution solute'" in other.skipped[0].reason
+
+
+def test_a_composition_labelled_with_another_phase_is_named_as_the_cause():
+    variables = [T, ("Mole fraction", 1, (), "Gas")]
+    one = block(DENSITY, variables, [(350, 0.5, 850)], components=(1, 2), phases=["Liquid", "Gas"])
+    assert "given for the phase 'Gas'" in read(thermoml([ETHANOL, WATER], one)).skipped[0].reason
+
+
+def test_the_json_form_gives_what_the_xml_gives():
+    def as_json(element):
+        members = {}
+        for child in element:
+            members.setdefault(etree.QName(child).localname, []).append(as_json(child))
+        return {tag: found if found[1:] else found[0] for tag, found in members.items()} or element.text
+
+    number = "<nUncertAssessNum>2</nUncertAssessNum>"
+    one = block(
+        DENSITY, [T, ("Mass fraction", 1)], [(300, 0.2, 965), (310, 0.3, 945)], components=(1, 2),
+        declared=f"<PropUncertainty>{number}<nCoverageFactor>4</nCoverageFactor></PropUncertainty>",
+        uncertainty=f"<PropUncertainty>{number}<nExpandUncertValue>1</nExpandUncertValue></PropUncertainty>",
+    )  # fmt: skip
+    xml = thermoml([ETHANOL, WATER], one, doi="10.1000/json")
+    found = drafts(json.dumps(as_json(etree.fromstring(xml.encode())), sort_keys=True))
+    assert found == drafts(xml) and found[0].rows[0].uncertainty == 0.5

@@ -25,9 +25,13 @@ PAIR = [{"id1": PURE[1]["identifier"], "id2": PURE[0]["identifier"], "k_ij": 0.0
 
 
 def feos_density(folder, names, fractions):
-    feos, si = pytest.importorskip("feos"), pytest.importorskip("si_units")
     for part in ("pure", "binary"):
         (folder / part).write_bytes(export_feos(part, compounds=names).content)
+    return density_from_files(folder, names, fractions)
+
+
+def density_from_files(folder, names, fractions):
+    feos, si = pytest.importorskip("feos"), pytest.importorskip("si_units")
     equation = feos.EquationOfState.pcsaft(
         feos.Parameters.from_json(names, str(folder / "pure"), str(folder / "binary"))
     )
@@ -66,6 +70,24 @@ def test_import_predict_export_and_undo(tmp_path):
     assert store(json.dumps(PURE)).counts["parameter_sets"] == 2
 
 
+@pytest.mark.parametrize(
+    "site",
+    [{"nb": 1}, {"na": 1, "nb": 2}, {"nc": 1}, {"nb": 1, "kappa_ab": 0.03}, {"nb": 1, "epsilon_k_ab": 900},
+     {"nb": 1, "kappa_ab": 0.03, "epsilon_k_ab": 0}],
+    ids=str,
+)  # fmt: skip
+def test_a_site_that_lacks_a_constant_means_what_it_does_in_feos(tmp_path, site):
+    ether = {"identifier": PURE[1]["identifier"], "molarweight": 200.366, **PURE[1]["model_record"]}
+    (tmp_path / "pure").write_text(json.dumps([PURE[0], ether | {"association_sites": [site]}]))
+    (tmp_path / "binary").write_text(json.dumps(PAIR))
+    assert [store((tmp_path / part).read_text()).counts["parameter_sets"] for part in ("pure", "binary")] == [2, 1]
+    names, fractions = ["test alcohol", "test ether"], [0.3, 0.7]
+    theirs = density_from_files(tmp_path, names, fractions)
+    assert density(names, fractions) == pytest.approx(theirs, rel=1e-8)
+    assert feos_density(tmp_path, names, fractions) == pytest.approx(theirs, rel=1e-12)
+    assert json.loads((tmp_path / "pure").read_text())[1].get("association_sites", [{}])[0].get("nb") == site.get("nb")
+
+
 def test_an_import_changes_no_default():
     before, count = density(["hexane"], [1.0]), ParameterSet.objects.count()
     store(
@@ -88,7 +110,8 @@ def test_every_shipped_set_comes_back_as_known(client):
     ("change", "words"),
     [({"mu": 1.2}, "dipole"), ({"m": "6"}, "not a number"), ({"sigma": -1}, "ositive"),
      ({"molarweight": 0.216}, "molar mass"),
-     ({"association_sites": [{"nc": 1}]}, "association sites"), ({"identifier": 3}, "form")],
+     ({"association_sites": [{"nc": 1, "kappa_ab": 0.01, "epsilon_k_ab": 900}]}, "association sites"),
+     ({"identifier": 3}, "form")],
 )  # fmt: skip
 def test_a_record_that_cannot_be_used_is_skipped_alone(change, words):
     report = store(json.dumps([PURE[0] | change, PURE[1]]))

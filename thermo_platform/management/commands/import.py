@@ -13,7 +13,8 @@ from tqdm import tqdm
 from compounds.importers import limits
 from compounds.importers.files import File, from_bytes, from_path
 from compounds.importers.native import CHOICES
-from compounds.importers.records import Options, Reading, Refusal
+from compounds.importers.packed import chunks
+from compounds.importers.records import Draft, Options, Reading, Refusal
 from compounds.importers.run import Report
 from compounds.models import Import
 from thermo_platform.exchange.service import import_files, import_name, undo
@@ -24,7 +25,7 @@ REMEDIES = {
     "compounds": "Give --compound NAME, once for each compound in order.",
     "columns": "Or correct a header without editing the file: --column '3=density (kg/m3)'.",
     "names": "Give a structure with --name NAME=SMILES, or leave such rows out with --skip-bad-rows.",
-    "confirm": "--confirm stores them as they are.",
+    "confirm": "--confirm stores them as they are, and --skip-bad-rows leaves out a few such rows.",
     "skip_bad_rows": "--skip-bad-rows stores the other rows.",
     "decimal": "Use --decimal . or --decimal ,",
 }
@@ -41,7 +42,7 @@ class Command(PreparedCommand):
         add("--property", default="", metavar="P", help="the one property to read from a table")
         add("--source", default="", metavar="DOI", help="a DOI or a title")
         add("-T", "--temperature", default="", help="for a table without one, such as 25degC")
-        add("-p", "--pressure", default="", help="for a table without one, such as 0.1MPa")
+        add("-p", "--pressure", default="", help="for a table or rows without one, such as 0.1MPa")
         add("--phase", default="", choices=CHOICES["phase"], help="of a table (default: from the states)")
         add("--kind", default="", choices=CHOICES["kind"], help="default: measured")
         add("--method", default="", help="such as 'vibrating tube'")
@@ -118,13 +119,23 @@ class Command(PreparedCommand):
         for draft in (draft for reading in batch if not reading.refusal for draft in reading.drafts):
             if self.as_json:
                 start = ",\n" if self.listed else '{"datasets": ['
-                self.stdout.write(start + json.dumps(draft.as_json(points=report.dry_run)), ending="")
+                self.stdout.write(start + json.dumps(draft.as_json(points=False))[:-1], ending="")
+                if report.dry_run:
+                    self.write_points(draft)
+                self.stdout.write("}", ending="")
             elif self.listed < MAX_LISTED:
                 system = " + ".join(compound.name for compound in draft.compounds)
                 known = f", {draft.known:,} of them already stored" if draft.known else ""
                 self.bar.clear()
                 self.stdout.write(f"{draft.property} of {system} ({draft.phase}): {len(draft.rows):,} points{known}")
             self.listed += 1
+
+    def write_points(self, draft: Draft) -> None:
+        separator = ', "points": ['
+        for points in chunks(draft.json_points()):
+            self.stdout.write(separator + json.dumps(points)[1:-1], ending="")
+            separator = ", "
+        self.stdout.write("]", ending="")
 
     def write_report(self, report: Report) -> None:
         write, counts = self.stdout.write, report.counts
