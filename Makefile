@@ -35,7 +35,7 @@ benchmark: $(VENV)/.test
 	$(BIN)/python -m benchmarks.structure
 	$(BIN)/python -m benchmarks.reference
 	$(BIN)/python -m benchmarks.quality
-	$(BIN)/python -m benchmarks.auto
+	$(BIN)/python -m benchmarks.everyday $(CORPUS)
 	$(BIN)/python -m benchmarks.exchange
 	$(BIN)/python -m benchmarks.service $(POSTGRES)
 

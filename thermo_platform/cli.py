@@ -29,6 +29,7 @@ usage: thermo-platform COMMAND [options]
   createsuperuser  create an administrator
   role             make a user a contributor or a curator
   token            print a user's API token
+  calibrate        measure the errors that `auto` chooses by
   regenerate       refit all the parameter sets that ship
 
 `thermo-platform COMMAND --help` lists a command's options. Django's own commands work too.

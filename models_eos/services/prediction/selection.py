@@ -131,6 +131,13 @@ class Selector:
 
         return PureLiquid(candidates)
 
+    def describes(self, model: type[Model], compounds: Sequence[Compound]) -> bool:
+        try:
+            self.bind(model, compounds)
+        except InputError:
+            return False
+        return True
+
     def available(self, compounds: Sequence[Compound]) -> dict[str, PreparedModel]:
         """The models that can describe these compounds, by id."""
         prepared = {}
