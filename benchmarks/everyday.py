@@ -1,7 +1,7 @@
 """Everyday questions at 25 °C and 1 atm, beside `thermo`: `python -m benchmarks.everyday [CORPUS] [--misses]`.
 
 The right answer is CoolProp's reference equation where there is one, and otherwise the median of the papers that give
-the property within 0.3 K of 25 °C. Both are read here directly, not through the product's models. The product was fitted
+the property within 0.3 K of 25 °C. Both are read here directly, not through the models. The product was fitted
 to most of those papers, so this shows whether a user gets the accepted value; it is no blind test.
 """
 
