@@ -45,6 +45,14 @@ class Property:
         return self.needs_composition and not self.infinitely_dilute
 
     @property
+    def in_a_sentence(self) -> str:
+        """What a prediction of it is called, such as "speed of sound" or "Henry's law constant"."""
+        label = self.predicted_as or self.label
+        first_word = label.split()[0]
+        is_named_after_somebody = first_word.endswith("'s") or first_word[1:] != first_word[1:].lower()
+        return label if is_named_after_somebody else label[0].lower() + label[1:]
+
+    @property
     def unit(self) -> str:
         return self.units[0]
 

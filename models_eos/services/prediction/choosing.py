@@ -191,7 +191,7 @@ def _change_of_model(group: Group, choices: Sequence[Choice]) -> str:
     if len(states_of_model) < 2:
         return ""
     listed = "; ".join(f"{model} for {describe_states(where)}" for model, where in states_of_model.items())
-    labels = ", ".join(PROPERTIES[name].label.lower() for name in group)
+    labels = ", ".join(PROPERTIES[name].in_a_sentence for name in group)
     return f"The model for {labels} changes along these states, so the values may jump: {listed}."
 
 

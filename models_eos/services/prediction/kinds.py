@@ -31,7 +31,7 @@ class Kind(StrEnum):
     ACID = "acids"
     IONIC = "ionic liquids"
     QUANTUM = "quantum gases"
-    OTHER = "metals and inorganic liquids"
+    OTHER = "metals, inorganic liquids and blends"
     MIXTURE = "mixtures"
 
 

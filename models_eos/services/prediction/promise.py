@@ -31,7 +31,7 @@ def unchecked(prepared: PreparedModel, name: str, states: States, result: Result
     bare = (result.codes == OK) & np.isnan(half_width)
     if not bare.any():
         return {}
-    model, label, doubts = prepared.model, PROPERTIES[name].label.lower(), {}
+    model, label, doubts = prepared.model, PROPERTIES[name].in_a_sentence, {}
     regime = regimes(model, states, result)
     for kind, rows in kinds_of_states(model, states, name).items():
         if kind == Kind.MIXTURE and (pairs := unfitted_pairs(prepared)):

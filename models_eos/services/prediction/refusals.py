@@ -15,7 +15,7 @@ def no_model(
 ) -> InputError:
     """`obstacle` is what a model that has parameters for the system still lacks, if there is such a model."""
     quantity, system = PROPERTIES[name], " + ".join(compound.name for compound in compounds)
-    label = quantity.label.lower()
+    label = quantity.in_a_sentence
     givers = [model for model in MODELS.values() if name in model.properties]
     if len(compounds) < quantity.min_components:
         return InputError("properties", f"The {label} is a property of a mixture: give two compounds.")
@@ -30,7 +30,7 @@ def no_model(
             sentences.append(f"If you have measurements, import them and fit the model {model.id}.")
             break
     if predictable:
-        labels = [PROPERTIES[other].label.lower() for other in predictable[:MAX_LISTED]]
+        labels = [PROPERTIES[other].in_a_sentence for other in predictable[:MAX_LISTED]]
         more = " and more" if len(predictable) > MAX_LISTED else ""
         sentences.append(f"These can be predicted now: {', '.join(labels)}{more}.")
     return InputError("properties" if obstacle else "components", " ".join(sentences))
