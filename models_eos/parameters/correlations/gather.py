@@ -17,7 +17,7 @@ from models_eos.services.prediction.systems import describe_component
 
 from .corpus_blocks import corpus_blocks
 from .papers import Block, Paper, by_paper, paper_of
-from .solids import molten_part, without_sublimation
+from .solids import ON_SOLIDS, molten_part, without_sublimation
 
 IN_CATALOGUE = ("mass_density", "vapor_pressure", "surface_tension")
 ENDS_CREDIT = "values taken from the pure ends of mixtures"
@@ -65,7 +65,7 @@ def _usable(
     model: type[Correlation], component: Spec, blocks: Sequence[Block], known_liquid: Sequence[Block]
 ) -> list[Block]:
     kept = [block.select(model.fit_domain(block.observations(component))) for block in blocks]
-    kept = [block for block in kept if len(block)]
+    kept = [block for block in kept if len(block) and block.paper not in ON_SOLIDS]
     if model.properties[0] == "vapor_pressure" and not component.get("melting_temperature"):
         return without_sublimation(kept)
     if model.properties[0] == "isobaric_heat_capacity":

@@ -6,6 +6,8 @@ import numpy as np
 
 from .papers import Block
 
+# Its tetrabutylammonium salts are filed as liquids, but their densities are far above those of any such melt.
+ON_SOLIDS = frozenset({"j.tca.2013.01.003"})
 STEEPER = 1.12  # the enthalpy of fusion makes a sublimation curve at least this much steeper
 OVERLAP = 0.5  # of the colder table's span: a supercooled liquid may reach that far into it
 COLDEST_SALT = 260.0  # K: colder heat capacities are mostly of glasses and crystals
