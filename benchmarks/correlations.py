@@ -1,4 +1,4 @@
-"""The fitted correlations on whole papers left out, and their intervals. About four minutes.
+"""The fitted correlations on whole papers left out, and their intervals. About five minutes.
 
     python -m benchmarks.correlations CORPUS
 
@@ -69,7 +69,7 @@ def left_out(liquid):
         columns = 100 * (value / data.value - 1), miss, width, needed
         kind = liquid.model.id, liquid.compound.inchikey, model.support.ionic, Floors.group_of(model.support.papers)
         for paper in np.unique(data.source):
-            if (rows := (data.source == paper) & (result.status == "ok")).any():
+            if (rows := (data.source == paper) & np.isfinite(width)).any():
                 yield LeftOut(*kind, *(column[rows] for column in columns))
 
 

@@ -35,8 +35,8 @@ class LiquidDensity(AmbientSeries):
     parameters: ClassVar = WITH_CRITICAL_TEMPERATURE
     between_papers = 0.05
     ionic_factor = 3.0
-    molecular_floors = Floors(1.3, 0.46, 0.33)
-    ionic_floors = Floors(4.5, 2.5, 0.75)
+    molecular_floors = Floors(1.3, 0.36, 0.33)
+    ionic_floors = Floors(4.5, 1.6, 0.74)
     highest_reduced_temperature = 0.95
     pressure_reach = 3e5
 
@@ -77,7 +77,7 @@ class SurfaceTension(Series):
     properties = ("surface_tension",)
     parameters: ClassVar = WITH_CRITICAL_TEMPERATURE
     between_papers = 0.8
-    molecular_floors = Floors(3.9, 3.9, 2.6)
+    molecular_floors = Floors(3.6, 3.6, 2.5)
     ionic_floors = Floors(17.0, 17.0, 15.0)
     highest_reduced_temperature = 0.98
 
@@ -112,7 +112,7 @@ class LiquidHeatCapacity(AmbientSeries):
     properties = ("isobaric_heat_capacity",)
     between_papers = 0.6
     ionic_factor = 3.0
-    molecular_floors = Floors(3.8, 3.8, 3.8)
+    molecular_floors = Floors(3.6, 3.6, 3.6)
     ionic_floors = Floors(18.0, 18.0, 18.0)
     highest_reduced_temperature = 0.9
     pressure_reach = 1e6
@@ -133,8 +133,8 @@ class LiquidSoundSpeed(AmbientSeries):
     equation = "ln(w / m s⁻¹) = Σ aₖxᵏ,  x = (T − T₀)/100 K"
     properties = ("speed_of_sound",)
     between_papers = 0.12
-    molecular_floors = Floors(1.5, 1.5, 1.1)
-    ionic_floors = Floors(2.0, 2.0, 2.0)
+    molecular_floors = Floors(1.4, 1.4, 1.1)
+    ionic_floors = Floors(2.0, 2.0, 2.0)  # twice what the few runs of the calibration half ask for
     highest_reduced_temperature = 0.9
     pressure_reach = 3e5
 

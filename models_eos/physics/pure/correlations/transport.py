@@ -96,8 +96,8 @@ class LiquidViscosity(CompressedSeries):
     parameters: ClassVar = SERIES_PARAMETERS | {"vogel_temperature": Parameter("Tᵥ", "K")} | PRESSURE_PARAMETERS
     between_papers = 1.5
     ionic_factor = 3.5
-    molecular_floors = Floors(13.0, 9.7, 3.9)
-    ionic_floors = Floors(60.0, 60.0, 31.0)
+    molecular_floors = Floors(13.0, 9.3, 3.9)
+    ionic_floors = Floors(60.0, 48.0, 30.0)
 
     def __init__(self, spec: Spec) -> None:
         super().__init__(spec)
@@ -135,7 +135,7 @@ class LiquidConductivity(CompressedSeries):
     between_papers = 1.5
     ionic_factor = 2.0
     molecular_floors = Floors(6.8, 6.8, 6.8)
-    ionic_floors = Floors(10.0, 10.0, 10.0)
+    ionic_floors = Floors(10.0, 10.0, 10.0)  # a judgement: only one salt has two papers
 
     @classmethod
     def guess(cls, sample: Sample) -> Guess:

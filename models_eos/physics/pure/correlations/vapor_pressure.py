@@ -67,7 +67,7 @@ class VaporPressure(Correlation):
         **{name: Parameter(f"a{'₀₁₂₃'[place]}") for place, name in enumerate(CLARKE_GLEW)},
     }
     between_papers = 0.5
-    molecular_floors = Floors(6.4, 6.4, 2.4)
+    molecular_floors = Floors(7.6, 7.6, 2.2)
     ionic_floors = Floors(np.nan, np.nan, np.nan)  # too few salts have two papers to check an interval on
 
     def __init__(self, spec: Spec) -> None:
