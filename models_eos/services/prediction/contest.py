@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models_eos.physics import Result
+from models_eos.physics import Model, Result
 from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.result import LIQUID, NO_PHASE, SUPERCRITICAL, VAPOR
 from models_eos.physics.core.states import VOLUMETRIC, States
@@ -22,7 +22,9 @@ from .ranking import Rank, best_rank, fluid_phases, ranks
 from .uncertainty import expected_error, half_widths
 
 TIE = 1.25  # errors within this factor are equal, and the model that is registered first wins
-REFERENCE_ADVANTAGE = 2.0  # it covers every phase, so it keeps a curve unless another model is this much better
+# The deviations of a sound reference equation are mostly the errors of the data, and it covers every phase.
+REFERENCE_ADVANTAGE, SOUND_REFERENCE = 10.0, 15.0  # a factor; and the greatest error, in %, that it applies to
+PRESSURE_ADVANTAGE = 2.0  # of a fit that covers a whole isotherm, over one that would have to be left at 1 MPa
 # An extrapolation counts as this many times the model's error, and as this many per cent at least.
 EXTRAPOLATION_FACTOR, LEAST_EXTRAPOLATION_ERROR = 10.0, 5.0
 LAST_RESORT = 1e4  # scores above this belong to values whose error nobody has measured
@@ -67,16 +69,24 @@ def line_up(candidates: Sequence[PreparedModel], properties: Sequence[str], phas
         error = expected_error(prepared, name, REGIME_OF_PHASE[phase_code])
         if np.isnan(error):
             unmeasured.append(Entrant(prepared, error, LAST_RESORT))
-        elif prepared.model.evidence == Evidence.REFERENCE:
-            measured.append(Entrant(prepared, error, error / REFERENCE_ADVANTAGE))
         else:
-            measured.append(Entrant(prepared, error, error))
+            measured.append(Entrant(prepared, error, error / _advantage(prepared.model, error)))
     order: list[Entrant] = []
     while measured:
         least = min(entrant.score for entrant in measured)
         first = next(place for place, entrant in enumerate(measured) if entrant.score <= TIE * least)
         order.append(measured.pop(first)._replace(score=least))
     return order + sorted(unmeasured, key=lambda entrant: best_rank(entrant.prepared))
+
+
+def _advantage(model: Model, error: float) -> float:
+    """How much better another model must be to displace this one. It keeps a curve on one model where that is cheap."""
+    if model.evidence == Evidence.REFERENCE and error <= SOUND_REFERENCE:
+        return REFERENCE_ADVANTAGE
+    covers_pressure = "isothermal_compressibility" in model.properties
+    if model.evidence == Evidence.CORRELATION and covers_pressure and len(model.components) == 1:
+        return PRESSURE_ADVANTAGE
+    return 1.0
 
 
 def attempt(
@@ -94,7 +104,7 @@ def attempt(
 
     scores = LAST_RESORT * (2.0 + rank - min(Rank))
     if np.isfinite(entrant.error):
-        extrapolated = max(EXTRAPOLATION_FACTOR * entrant.score, LEAST_EXTRAPOLATION_ERROR)
+        extrapolated = max(EXTRAPOLATION_FACTOR * entrant.error, LEAST_EXTRAPOLATION_ERROR)
         scores[(rank < Rank.WRONG_PHASE) & (rank != Rank.CRITICAL_CONSTANTS)] = extrapolated
     scores[within & has_interval & (rank < Rank.WRONG_PHASE)] = entrant.score
     return Trial(entrant, tried, result, widths, rank, scores, won=np.zeros(len(own_states), dtype=bool))

@@ -25,10 +25,10 @@ def no_model(
     in_phase = {"liquid": " as a liquid", "vapor": " as a vapour"}.get(phase, "")
     missing = "measurements on this mixture" if len(compounds) > 1 else "a reference equation, a table or measurements"
     sentences = [f"No model gives the {label} of {system}{in_phase}.", obstacle or f"That needs {missing}."]
-    for model in givers:
-        if model.fittable and model.evidence == Evidence.CORRELATION and _takes(model, len(compounds), phase):
-            sentences.append(f"If you have measurements, import them and fit the model {model.id}.")
-            break
+    correlations = [model for model in givers if model.fittable and model.evidence == Evidence.CORRELATION]
+    if suited := [model for model in correlations if _takes(model, len(compounds), phase)]:
+        simplest = min(suited, key=lambda model: len(model.properties))
+        sentences.append(f"If you have measurements, import them and fit the model {simplest.id}.")
     if predictable:
         labels = [PROPERTIES[other].in_a_sentence for other in predictable[:MAX_LISTED]]
         more = " and more" if len(predictable) > MAX_LISTED else ""

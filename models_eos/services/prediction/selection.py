@@ -5,6 +5,7 @@ from contextlib import suppress
 from itertools import combinations
 from typing import NamedTuple
 
+import numpy as np
 from django.db.models import Q
 
 from compounds.fields import as_id
@@ -19,9 +20,11 @@ from models_eos.physics.core.types import Spec
 
 from .choosing import PureLiquid
 from .defaults import default_sets
+from .kinds import COOL_LIQUID, THIN_GAS
 from .prepared import PreparedModel
 from .refusals import no_model
 from .systems import describe_component, models_named
+from .uncertainty import expected_error
 
 ALL_COMPOUNDS = system_key([])  # the system of a set that serves every compound
 
@@ -193,12 +196,13 @@ class Selector:
         return incomplete[-1].message if incomplete else ""
 
     def predictable(self, compounds: Sequence[Compound]) -> list[str]:
-        """The properties that some model gives for these compounds."""
+        """The properties that some model gives for these compounds with a known error."""
         given = set()
         for prepared in self.available(compounds).values():
             for name in prepared.model.properties:
                 with suppress(InputError):
                     prepared.model.check_properties([name])
-                    given.add(name)
+                    if any(np.isfinite(expected_error(prepared, name, regime)) for regime in (COOL_LIQUID, THIN_GAS)):
+                        given.add(name)
         suited = [name for name in predicted_properties() if PROPERTIES[name].min_components <= len(compounds)]
         return [name for name in suited if name in given]

@@ -22,7 +22,7 @@ from models_eos.physics.core.states import CALORIC, DENSITIES, States
 from models_eos.physics.core.types import Floats
 from models_eos.physics.regression.intervals import BETWEEN_LABORATORIES, relative_half_width
 
-from .kinds import COOL_LIQUID, HOT_LIQUID, REGIMES, THIN_GAS, Kind, kind_of_system, kinds_of_states, regimes
+from .kinds import COOL_LIQUID, HOT_LIQUID, REGIMES, THIN_GAS, Kind, kind_of, kind_of_system, kinds_of_states, regimes
 from .prepared import PreparedModel
 
 __all__ = ["BETWEEN_LABORATORIES", "DENSITIES", "half_widths", "relative_half_width"]
@@ -115,7 +115,13 @@ def _residual_aad(prepared: PreparedModel, name: str) -> float | None:
 
 def measured_errors(model: Model, name: str, kind: Kind) -> dict[str, float]:
     """In %, by regime: the 95th percentile of the model's errors for this property and kind of fluid."""
-    return typical_errors().get(model.id, {}).get("mass_density" if name in DENSITIES else name, {}).get(kind, {})
+    by_kind = typical_errors().get(model.id, {}).get("mass_density" if name in DENSITIES else name, {})
+    errors = by_kind.get(kind, {})
+    if kind != Kind.MIXTURE or not errors:
+        return errors
+    # A mixture is known no better than its worst component, and not at all if one of them is unchecked.
+    parts = [errors, *(by_kind.get(kind_of(component), {}) for component in model.components)]
+    return {regime: max(part[regime] for part in parts) for regime in errors if all(regime in part for part in parts)}
 
 
 def _typical_percent(model: Model, name: str, states: States, regime: np.ndarray) -> Floats:
