@@ -93,6 +93,7 @@ def made_up_key(text: str) -> str:
     return "".join(chr(ord("A") + byte % 26) for byte in digest[:14]) + NO_INCHIKEY
 
 
+@lru_cache(maxsize=4096)
 def carbon_atoms(smiles: str) -> int:
     return sum(atom.GetAtomicNum() == 6 for atom in molecule(smiles).GetAtoms())
 

@@ -5,6 +5,7 @@ vapour-pressure curve is convex, so the hull of liquid states holds no vapour; t
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -46,12 +47,22 @@ class Validity:
         p_min, p_max = entry["pressure"]
         self.from_data = "hull" in entry
         self.description = f"{t_min:g} to {t_max:g} K, {p_min / 1e6:g} to {p_max / 1e6:g} MPa"
-        corners = entry.get("hull") or [(t, p) for t in (t_min, t_max) for p in (p_min, p_max)]
-        t, p = np.array(corners, dtype=float).T
+        self._corners = entry.get("hull") or [(t, p) for t in (t_min, t_max) for p in (p_min, p_max)]
+
+    # The edges are found on first use, because a request prepares many models and evaluates few.
+    @cached_property
+    def _floor(self) -> Floats:
+        return self._edge(1)
+
+    @cached_property
+    def _ceiling(self) -> Floats:
+        return self._edge(-1)
+
+    def _edge(self, side: int) -> Floats:
+        """A row of temperatures and a row of pressures, with the margins."""
+        t, p = np.array(self._corners, dtype=float).T
         t = np.concatenate([t - TEMPERATURE_MARGIN, t + TEMPERATURE_MARGIN])
-        p = np.tile(p, 2)
-        self._floor = np.array(_chain(t, p * (1 - PRESSURE_MARGIN), 1)).T.copy()
-        self._ceiling = np.array(_chain(t, p * (1 + PRESSURE_MARGIN), -1)).T.copy()
+        return np.array(_chain(t, np.tile(p, 2) * (1 - side * PRESSURE_MARGIN), side)).T.copy()
 
     def outside(self, temperature: Floats, pressure: Floats) -> Mask:
         """A state that lacks a temperature or a pressure is tested on the other alone."""

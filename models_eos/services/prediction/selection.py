@@ -69,6 +69,7 @@ class Selector:
         keys = {key for system in systems for key in _subsystems(system)}
         sets = self.pinned or default_sets({ALL_COMPOUNDS, *keys})
         self._sets = {(stored.model, stored.system): stored for stored in sets}
+        self._prepared: dict[tuple, PreparedModel] = {}
         if len(self._sets) < len(sets):
             raise InputError("parameter_sets", "Two of these sets are for the same model and compounds. Pin one.")
 
@@ -89,6 +90,14 @@ class Selector:
         needs_other_models = (
             not properties or not model.draws_for or any(name in model.draws_for for name in properties)
         )
+        if model.pure_inputs:  # its pure liquids remember their choices, so each use needs its own
+            return self._prepare(model, compounds, needs_other_models)
+        key = (model.id, needs_other_models, *(compound.inchikey for compound in compounds))
+        if key not in self._prepared:
+            self._prepared[key] = self._prepare(model, compounds, needs_other_models)
+        return self._prepared[key]
+
+    def _prepare(self, model: type[Model], compounds: Sequence[Compound], needs_other_models: bool) -> PreparedModel:
         used: list[ParameterSet] = []
 
         def find(model_id: str, components: Sequence[Spec]) -> Stored | None:

@@ -9,7 +9,7 @@ from django.core.management import call_command
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from models_eos.physics import InputError
+from models_eos.physics import MODELS, InputError
 from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.ranking import Rank
 from tests.peers import PropsSI
@@ -22,16 +22,17 @@ UNFITTED = ["hexane", "CCCCCCCCCN"]
 @pytest.mark.parametrize(
     ("compound", "t", "p", "model", "rank"),
     [
-        ("toluene", 320, 1e7, "tait", Rank.FITTED),
-        ("toluene", 400, 1e4, "pcsaft", Rank.PHYSICAL),
+        ("toluene", 320, 1e7, "reference", Rank.REFERENCE),
+        ("1-hexylamine", 320, 1e7, "tait", Rank.FITTED),
+        ("mercury", 298.15, 1e5, "handbook", Rank.HANDBOOK),
         ("CCCCCCCCCN", 320, 1e7, "structure", Rank.STRUCTURE),
         ("1-hexylamine", 320, 1.8e8, "structure", Rank.STRUCTURE),
         ("1-hexylamine", 320, 5e8, "tait", Rank.FITTED_BEYOND),
-        ("krypton", 300, 1e6, "peng-robinson", Rank.CRITICAL_CONSTANTS),
+        ("acetylene", 300, 1e5, "peng-robinson", Rank.CRITICAL_CONSTANTS),
         ("CC(C)C(C)=C=C(F)F", 420, 1e4, "structure", Rank.STRUCTURE_BEYOND),
     ],
 )
-def test_the_order_of_evidence(compound, t, p, model, rank):
+def test_the_model_with_the_smallest_error_is_chosen(compound, t, p, model, rank):
     found = predict([compound], DENSITY, t, p)
     assert [(choice.model, choice.rank) for choice in found.choices] == [(model, rank)]
     assert found.model == model
@@ -40,7 +41,8 @@ def test_the_order_of_evidence(compound, t, p, model, rank):
 
 
 @pytest.mark.parametrize("fluid", ["Pentane", "Water", "Ethanol", "Cyclopentane", "CarbonDioxide"])
-def test_a_gas_is_never_answered_as_a_liquid_and_the_intervals_hold(fluid):
+def test_a_gas_is_never_answered_as_a_liquid_and_the_intervals_hold(fluid, monkeypatch):
+    monkeypatch.setattr(MODELS["reference"], "properties", ())  # it is the yardstick here
     t = np.repeat(np.linspace(0.72, 0.85, 4) * PropsSI("Tcrit", fluid), 4)
     p = PropsSI("P", "T", t, "Q", 0 * t, fluid) * np.tile([0.3, 0.93, 1.5, 4], 4)
     found = predict([fluid.replace("nD", "n d")], DENSITY, t, p)
@@ -86,19 +88,24 @@ def test_the_api_the_page_and_the_command_name_the_model_of_each_state(api, clie
 
 
 def test_each_property_has_its_own_model_and_fails_alone():
-    found = predict(["toluene"], ["mass_density", "vapor_pressure"], [350, 700], 1e7).as_json()
-    assert [models[0] for models in found["models"].values()] == ["tait", "pcsaft"]
-    assert (found["status"][1], found["values"]["vapor_pressure"][1]) == ("failed", None)
+    found = predict(["chlorobenzene"], ["mass_density", "surface_tension"], [320, 700], 1e5).as_json()
+    assert [models[0] for models in found["models"].values()] == [
+        predict(["chlorobenzene"], [name], 320, 1e5).model for name in found["models"]
+    ]
+    assert len({models[0] for models in found["models"].values()}) == 2
+    assert (found["status"][1], found["values"]["surface_tension"][1]) == ("failed", None)
     assert found["property_status"]["mass_density"][1] != "failed"
-    assert found["values"]["mass_density"][1] == pytest.approx(PropsSI("D", "T", 700, "P", 1e7, "Toluene"), rel=0.15)
+    assert found["values"]["mass_density"][1] == pytest.approx(1e5 * 0.11256 / (8.314 * 700), rel=0.02)
     with pytest.raises(InputError, match="No model"):
-        predict(["[C4mim][BF4]"], ["mass_density", "viscosity"], 300, 1e5)
+        predict(["CCCCOC(C)CCl"], ["mass_density", "viscosity"], 300, 1e5)
 
 
 @pytest.mark.parametrize("pressure", [None, 1e5])
-def test_the_viscosity_of_a_liquid_is_never_that_of_its_gas_unflagged(pressure):
-    assert predict(["hexane"], ["viscosity"], [300, 450], pressure).result.status[0] != "ok"
-    assert predict(["hexane"], ["viscosity"], 450, pressure).result.status == "ok"
+def test_a_viscosity_is_that_of_the_stable_phase(pressure):
+    found = predict(["chloroform"], ["viscosity"], [298.15, 400], pressure)
+    assert (found.result.phase.tolist(), found.result.status.tolist()) == (["liquid", "vapor"], ["ok", "ok"])
+    assert found.values["viscosity"] == pytest.approx([5.4e-4, 1.36e-5], rel=0.05)
+    assert any("at 1 atm" in warning for warning in found.warnings) == (pressure is None)
 
 
 def test_a_mixture_with_no_parameters_adds_the_volumes_and_is_flagged():
@@ -110,7 +117,7 @@ def test_a_mixture_with_no_parameters_adds_the_volumes_and_is_flagged():
     assert mixture.values[names[1]][0] == pytest.approx(np.log(added[0] / added[1]) / 1e4, rel=1e-3, abs=0)
     assert (mixture.model, mixture.result.status.tolist()) == ("ideal-mixing", ["extrapolated", "ok"])
     assert "excess volume is neglected" in mixture.warnings[0]
-    assert "tait for hexane, structure for" in mixture.choices[0].reason
+    assert "reference for hexane, structure for" in mixture.choices[0].reason
     mixed, pure = mixture.uncertainty["molar_density"] / mixture.values["molar_density"]
     assert mixed > 2 * pure > 0
 
@@ -126,8 +133,8 @@ def test_a_fitted_mixture_or_a_gas_is_not_mixed_ideally():
 @pytest.mark.parametrize(
     ("query", "words"),
     [
-        ("compound=krypton", "Peng-Robinson, which needs no fitted parameters"),
-        ("compound=hexane&compound2=CCCCCCCCCN&x2=0.5&mode=isobar", "Tait for hexane, version"),
+        ("compound=acetylene", "Peng-Robinson, which needs no fitted parameters"),
+        ("compound=hexane&compound2=CCCCCCCCCN&x2=0.5&mode=isobar", "hexane, version"),
         (
             "compound=carbon dioxide&compound2=[C4mim][BF4]&property=gas_solubility&pressure=1",
             "carbon dioxide in 1-butyl",
