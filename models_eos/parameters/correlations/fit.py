@@ -43,8 +43,9 @@ def fitted_set(liquid: Liquid, verdict: Verdict) -> SetRecord:
     """With no datasets in it yet. Papers that agree with each other outweigh a witness; a lone one does not."""
     data = pooled(verdict.papers, liquid.component)
     # A correlation starts from no earlier set, so none is looked up.
-    taken, nothing = ([data], [], liquid.excluded), {"components": []}
-    record = fit_observations(liquid.model, [liquid.compound], taken, options_for(liquid), current=nothing)
+    record = fit_observations(
+        liquid.model, [liquid.compound], ([data], [], liquid.excluded), options_for(liquid), current={"components": []}
+    )
     support = record.parameters["support"]
     if verdict.contradicted_by and support["papers"] == 1:
         support["doubt"] = f"The one paper behind this set contradicts {verdict.contradicted_by}."

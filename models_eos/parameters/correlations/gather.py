@@ -10,7 +10,6 @@ import numpy as np
 from compounds.arrays import load_points
 from compounds.bulk import batches
 from compounds.models import Compound, Dataset, Point
-from models_eos.physics import Model
 from models_eos.physics.core.types import Spec
 from models_eos.physics.pure.correlations import CORRELATIONS, Correlation
 from models_eos.services.prediction.systems import describe_component
@@ -51,7 +50,7 @@ def gather(corpus: Path) -> list[Liquid]:
     for model in CORRELATIONS:
         for key, compound in compounds.items():
             if found := blocks.get((model.properties[0], key)):
-                component = describe_component(compound, Model)
+                component = describe_component(compound, model)
                 known_liquid = [*blocks.get(("mass_density", key), ()), *blocks.get(("viscosity", key), ())]
                 usable = _usable(model, component, found, known_liquid)
                 if usable:

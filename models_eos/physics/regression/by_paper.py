@@ -59,7 +59,7 @@ def fit_by_paper(problem: Problem, loss: str, loss_scale: float, always_free: in
 
 
 def _solve(normal: Floats) -> Floats:
-    return np.linalg.solve(normal[:-1, :-1] + np.eye(len(normal) - 1), normal[:-1, -1])
+    return np.linalg.solve(normal[:-1, :-1] + np.eye(len(normal) - 1), normal[:-1, -1]).astype(float)
 
 
 def _normal_equations(problem: Problem, loss: str, loss_scale: float) -> tuple[Floats, Floats]:
