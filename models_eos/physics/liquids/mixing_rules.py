@@ -33,8 +33,9 @@ NO_PARAMETER = "The mixture has no parameters for this property, so a rule combi
 
 
 class PairKind(StrEnum):
-    """The first that applies to either compound."""
+    """A pair is of the first kind that applies."""
 
+    BRINE = "water with a salt"
     AQUEOUS = "aqueous"
     IONIC = "ionic"
     BONDING = "hydrogen-bonded"
@@ -100,11 +101,11 @@ class Rule(NamedTuple):
     errors: Mapping[PairKind, float]  # a kind that is absent has not been checked
 
 
-AQUEOUS, IONIC, BONDING, OTHER = PairKind
+BRINE, AQUEOUS, IONIC, BONDING, OTHER = PairKind
 RULES = {
-    "viscosity": Rule(logarithmic, 1.0, {AQUEOUS: 1.0, IONIC: 0.5, BONDING: 0.2, OTHER: 0.12}),
+    "viscosity": Rule(logarithmic, 0.3, {AQUEOUS: 2.9, IONIC: 2.0, BONDING: 0.39, OTHER: 0.14}),
     "thermal_conductivity": Rule(filippov, 0.0, {AQUEOUS: 0.15}),
-    "surface_tension": Rule(butler, 5.0, {AQUEOUS: 0.1, IONIC: 0.08, BONDING: 0.04, OTHER: 0.04}),
+    "surface_tension": Rule(butler, 3.0, {BRINE: 0.07, AQUEOUS: 0.08, IONIC: 0.16, BONDING: 0.046, OTHER: 0.039}),
     "isobaric_heat_capacity": Rule(molar_average, 0.0, {AQUEOUS: 0.15, BONDING: 0.07}),
 }
 
@@ -119,9 +120,10 @@ def _donates_hydrogen_bonds(smiles: str) -> bool:
 
 def kind_of_pair(first: Spec, second: Spec) -> PairKind:
     pair = (first, second)
+    has_ions = any(component.get("ions") for component in pair)
     if any(component.get("inchikey") == WATER for component in pair):
-        return AQUEOUS
-    if any(component.get("ions") for component in pair):
+        return BRINE if has_ions else AQUEOUS
+    if has_ions:
         return IONIC
     return BONDING if any(_donates_hydrogen_bonds(component.get("smiles") or "") for component in pair) else OTHER
 
