@@ -35,7 +35,7 @@ class Block(NamedTuple):
 
 @cache
 def liquid_blocks(corpus: Path, properties: tuple[str, ...]) -> list[Block]:
-    """Those whose compounds all have a known structure."""
+    """Those whose compounds are all in the catalogue."""
     identifier, blocks = Identifier(), []
     for file in from_path(corpus / "thermoml.tar.xz"):
         if isinstance(file.content, bytes) and any(MARKS[name] in file.content for name in properties):
@@ -48,7 +48,7 @@ def liquid_blocks(corpus: Path, properties: tuple[str, ...]) -> list[Block]:
 def _is_usable(draft: Draft) -> bool:
     has_composition = len(draft.compounds) == 1 or all(row.mole_fractions for row in draft.rows)
     is_liquid = draft.phase in ("liquid", "saturation") and draft.kind == "measured"
-    return is_liquid and has_composition and all(compound.has_structure for compound in draft.compounds)
+    return is_liquid and has_composition and all(compound.pk for compound in draft.compounds)
 
 
 def _block(draft: Draft, paper: str) -> Block:

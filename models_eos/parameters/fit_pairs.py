@@ -107,7 +107,7 @@ def corpus_viscosities(corpus: Path, pure_ends: PureEnds) -> Iterator[tuple[Pair
     """For each pair of the catalogue's compounds, each paper's viscosities with their pure liquids."""
     systems = by_system(liquid_blocks(corpus, ("viscosity",)), "viscosity")
     for pair, papers in systems.items():
-        if len(pair) != 2 or not all(compound.pk for compound in pair):
+        if len(pair) != 2:
             continue
         components, completed = [describe_component(compound, RedlichKister) for compound in pair], {}
         for number, (paper, data) in enumerate(papers.items()):

@@ -1,1 +1,1 @@
-"""Compressed liquids and their mixtures: LIR, MLIR, MLIR-GC, Tait, MGMA, Redlich-Kister and ideal mixing."""
+"""Compressed liquids and their mixtures: LIR, MLIR, MLIR-GC, Tait, MGMA, Redlich-Kister and the mixing rules."""
