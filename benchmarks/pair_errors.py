@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from compounds.arrays import load_points
+from compounds.identity.resolve import resolve
 from compounds.models import Compound
 from models_eos.parameters import fit_pairs
 from models_eos.parameters.corpus_mixtures import by_system, liquid_blocks
@@ -19,6 +20,7 @@ from models_eos.physics import InputError, Model, Result
 from models_eos.physics.core.observations import Observations
 from models_eos.physics.core.result import OK
 from models_eos.physics.core.types import Floats, Mask
+from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.liquids.ideal_mixing import NEEDED, IdealMixing
 from models_eos.physics.liquids.mixing_rules import RULES, MixingRule, kind_of_pair, pair_spread
 from models_eos.physics.liquids.redlich_kister import RedlichKister
@@ -32,6 +34,7 @@ MOST_LEFT_OUT = 3  # papers of one pair
 EVERY_NTH_PAIR = 6  # for ideal mixing
 LEAST_PAIRS = 5  # of a kind, for a rule's error to count as checked
 CORPUS_PROPERTIES = ("viscosity", "thermal_conductivity", "isobaric_heat_capacity", "mass_density")
+COOLANTS = {"MEG": "ethylene glycol", "MPG": "1,2-propanediol", "MEA": "ethanol", "MMA": "methanol", "MGL": "glycerol"}
 System = tuple[Compound, ...]
 ENDS = PureEnds()
 
@@ -152,7 +155,7 @@ def catalogue_systems(name: str, step: int = 1) -> Iterator[tuple[System, Observ
         points, parts = load_points(datasets), []
         for dataset in datasets:
             part, columns = points[dataset.pk], [dataset.compounds.index(compound) for compound in pair]
-            states = (part.temperature, part.pressure, part.mole_fractions[:, columns])
+            states = (part.temperature, np.nan_to_num(part.pressure, nan=ATMOSPHERE), part.mole_fractions[:, columns])
             parts.append(Observations(name, [], *states, part.value, np.ones(len(part))))
         yield pair, Observations.join(parts)
 
@@ -163,11 +166,30 @@ def corpus_systems(name: str, corpus: Path) -> Iterator[tuple[System, Observatio
             yield system, Observations.join(list(found.values()))
 
 
+def tabulated_conductivities() -> Iterator[tuple[System, Observations]]:
+    """CoolProp's correlations of aqueous coolants, because the corpus has hardly any conductivities of mixtures."""
+    from CoolProp.CoolProp import PropsSI
+
+    t, w = (each.ravel() for each in np.meshgrid([293.15, 303.15, 313.15], [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]))
+    for fluid, name in COOLANTS.items():
+        pair = (resolve(name), resolve("water"))
+        values = [PropsSI("L", "T", at, "P", 1e5, f"INCOMP::{fluid}[{share}]") for at, share in zip(t, w, strict=True)]
+        amounts = np.column_stack([w / pair[0].molar_mass, (1 - w) / pair[1].molar_mass])
+        states = (t, np.full(len(t), 1e5), amounts / amounts.sum(axis=1, keepdims=True))
+        yield pair, Observations("thermal_conductivity", [], *states, np.array(values), np.ones(len(t)))
+
+
+def systems_for(name: str, corpus: Path) -> Iterator[tuple[System, Observations]]:
+    yield from catalogue_systems(name) if name == "surface_tension" else corpus_systems(name, corpus)
+    if name == "thermal_conductivity":
+        yield from tabulated_conductivities()
+
+
 def rules(corpus: Path) -> None:
     """Each kind's constant is found again without each pair in turn, and that pair is tested against it."""
     for name, rule in RULES.items():
         cases, ratios = defaultdict(list), defaultdict(list)
-        for system, data in catalogue_systems(name) if name == "surface_tension" else corpus_systems(name, corpus):
+        for system, data in systems_for(name, corpus):
             model = MixingRule({"components": described(system)})
             model.liquids = [ENDS.liquid(compound) for compound in system]
             if any(liquid.lacks(model.pure_inputs[name]) for liquid in model.liquids):

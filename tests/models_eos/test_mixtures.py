@@ -13,6 +13,7 @@ from models_eos.services.measurements.mixture_data import MixtureData
 from models_eos.services.prediction.predict import predict
 from models_eos.services.prediction.systems import select_datasets
 from models_eos.studies import mixtures as study
+from tests import peers
 
 pytestmark = pytest.mark.django_db
 PAIR = ["ethanol", "methylcyclohexane"]
@@ -207,3 +208,22 @@ def test_enthalpies_on_the_saturation_line_are_fitted_without_a_pressure():
     dataset = Dataset.objects.with_details().filter(property="excess_enthalpy", phase="saturation").first()
     stored = fit("redlich-kister", [dataset])
     assert (stored.fit.statistics["excess_enthalpy"]["n"], stored.fit.excluded) == (dataset.point_count, 0)
+
+
+def test_ethanol_with_water_agrees_with_a_handbook_correlation_in_either_order():
+    """CoolProp's correlation of this coolant is independent of the catalogue."""
+    names = ["mass_density", "viscosity"]
+    found = predict(["ethanol", "water"], names, 298.15, 1e5, [0.25, 0.75])
+    swapped = predict(["water", "ethanol"], names, 298.15, 1e5, [0.75, 0.25])
+    assert (found.model, found.result.status) == ("redlich-kister", "ok")
+    mass_fraction = 0.25 * 46.069 / (0.25 * 46.069 + 0.75 * 18.015)
+    for name, letter, tolerance in zip(names, "DV", (0.003, 0.05), strict=True):
+        expected = peers.PropsSI(letter, "T", 298.15, "P", 1e5, f"INCOMP::MEA[{mass_fraction}]")
+        assert found.values[name] == pytest.approx(expected, rel=tolerance)
+        assert swapped.values[name] == pytest.approx(found.values[name], rel=1e-12)
+
+
+def test_thousands_of_pairs_have_a_set():
+    stored = ParameterSet.objects.filter(default__model="redlich-kister")
+    for name, least in (("excess_volume", 3400), ("excess_enthalpy", 1200), ("surface_tension", 400)):
+        assert stored.filter(parameters__series__has_key=name).count() >= least

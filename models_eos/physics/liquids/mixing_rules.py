@@ -103,10 +103,10 @@ class Rule(NamedTuple):
 
 BRINE, AQUEOUS, IONIC, BONDING, OTHER = PairKind
 RULES = {
-    "viscosity": Rule(logarithmic, 0.3, {AQUEOUS: 2.9, IONIC: 2.0, BONDING: 0.39, OTHER: 0.14}),
+    "viscosity": Rule(logarithmic, 0.3, {AQUEOUS: 2.8, BONDING: 0.42, OTHER: 0.24}),
     "thermal_conductivity": Rule(filippov, 0.0, {AQUEOUS: 0.15}),
     "surface_tension": Rule(butler, 3.0, {BRINE: 0.07, AQUEOUS: 0.08, IONIC: 0.16, BONDING: 0.046, OTHER: 0.039}),
-    "isobaric_heat_capacity": Rule(molar_average, 0.0, {AQUEOUS: 0.15, BONDING: 0.07}),
+    "isobaric_heat_capacity": Rule(molar_average, 0.0, {AQUEOUS: 0.18, BONDING: 0.05}),
 }
 
 
