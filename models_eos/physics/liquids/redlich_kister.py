@@ -24,6 +24,7 @@ from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.regression.intervals import COVERAGE_FACTOR, Uncertain, principal_axes
 
 from .ideal_mixing import neglected_excess
+from .mixing_rules import PairKind, kind_of_pair
 from .pure_values import BOILS, pure_value
 from .redlich_kister_fit import MAX_ORDER, fit_series
 from .redlich_kister_series import (
@@ -45,6 +46,7 @@ NEAR_CRITICAL = 0.9  # of a component's critical temperature: above it the exces
 SOLUTE_REACH = 0.05  # in x: further beyond the strongest solution, an apparent value means nothing
 # The 95 % error of summing pairs, as a share of the sizes of their excess volumes. See benchmarks/pairs.py.
 TERNARY_ERROR = 0.3
+SENSITIVE_SURFACE, ORDINARY_SURFACE = 0.15, 0.04  # what laboratories differ by, in a surface tension at x = 0.5
 USUAL_DENSITY, USUAL_SURFACE_TENSION = 900.0, 0.03  # in SI: to state an error in % before any state is known
 MISSING_PAIR = "A pair of these compounds has no measured excess volume, so it is taken to mix ideally."
 
@@ -281,6 +283,8 @@ class RedlichKister(PairSet, Model):
         result.fail(value <= 0, "The series gives no positive value here.")
         width = np.hypot(from_pure, excess.half_width)
         relative = np.hypot(width, self._from_steepness(name, states, pures)) / unit_change(name, additive)
+        if name == "surface_tension":
+            relative = np.hypot(relative, self._from_impurities(states))
         return value, value * np.hypot(relative, self._flag_missing_pairs(states, result))
 
     def _from_steepness(self, name: str, states: States, pures: Sequence[Floats]) -> Floats | float:
@@ -291,6 +295,11 @@ class RedlichKister(PairSet, Model):
         t, p, step = states.temperature, states.pressure, 0.01 * x * (1 - x)
         change = series.at(t, p, x + step) - series.at(t, p, x) + step * (pures[pair.first] - pures[pair.second])
         return np.where(step > 0, error * np.abs(change) / 0.01, 0.0)
+
+    def _from_impurities(self, states: States) -> Floats:
+        """Relative. The high surface tension of water or a salt is lowered by a trace of anything surface-active."""
+        is_sensitive = kind_of_pair(*self.components) in (PairKind.BRINE, PairKind.AQUEOUS, PairKind.IONIC)
+        return (SENSITIVE_SURFACE if is_sensitive else ORDINARY_SURFACE) * np.sqrt(fading(self.first_fraction(states)))
 
     def _fail_beyond_solutions(self, name: str, states: States, result: Result) -> None:
         series, pair = self.record.series[SERIES_OF[name]], self.pairs[0]

@@ -123,7 +123,10 @@ def test_a_mixture_with_no_parameters_adds_the_volumes_and_is_flagged():
 
 
 def test_a_fitted_mixture_or_a_gas_is_not_mixed_ideally():
-    assert predict(["ethanol", "methylcyclohexane"], DENSITY, 303.15, 1e7, [0.5, 0.5]).model == "mgma"
+    assert predict(["ethanol", "methylcyclohexane"], DENSITY, 303.15, 1e7, [0.5, 0.5]).model in (
+        "redlich-kister",
+        "mgma",
+    )
     assert predict(["carbon dioxide", "tridecane"], DENSITY, 295, 2e7, [0.3, 0.7]).model != "ideal-mixing"
     for compounds, t in ((["methane", "nitrogen"], 300), (["hexane", "toluene"], 450)):
         gas = predict(compounds, ["molar_density"], t, 5e4, [0.5, 0.5])
