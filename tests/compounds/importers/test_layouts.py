@@ -257,7 +257,8 @@ def test_a_data_bank_that_names_the_property_in_each_row():
     assert sorted((row.value, row.uncertainty) for draft in reading.drafts for row in draft.rows) == [
         (0.588e-3, 1e-5), (857.6, 0.3), (866.9, 0.2),
     ]  # fmt: skip
-    assert "flash point" in skipped(reading) and reading.warnings == []
+    assert "flash point" in skipped(reading)
+    assert reading.warnings == ["1 row(s) have no value, and are left out; the first is row 5."]
 
 
 def test_an_ilthermo_table_with_phases_after_the_units():
