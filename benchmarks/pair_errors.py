@@ -16,7 +16,7 @@ from compounds.models import Compound
 from models_eos.parameters import fit_pairs
 from models_eos.parameters.corpus_mixtures import by_system, liquid_blocks
 from models_eos.parameters.shipping import starter_datasets
-from models_eos.physics import InputError, Model, Result
+from models_eos.physics import InputError, Result
 from models_eos.physics.core.observations import Observations
 from models_eos.physics.core.result import OK
 from models_eos.physics.core.types import Floats, Mask
@@ -28,7 +28,7 @@ from models_eos.physics.liquids.redlich_kister_excess import molar_masses_of
 from models_eos.physics.liquids.redlich_kister_series import EXCESSES
 from models_eos.services.fitting.pure_ends import PureEnds
 from models_eos.services.prediction.selection import Selector
-from models_eos.services.prediction.systems import describe_component
+from models_eos.services.prediction.systems import describe_compound
 
 MOST_LEFT_OUT = 3  # papers of one pair
 EVERY_NTH_PAIR = 6  # for ideal mixing
@@ -81,7 +81,7 @@ def label_of(system: System) -> str:
 
 
 def described(system: System) -> list[dict]:
-    return [describe_component(compound, Model) for compound in system]
+    return [describe_compound(compound) for compound in system]
 
 
 def measured_excess_volumes(data: Observations) -> Observations:

@@ -101,7 +101,7 @@ def _nearest_tables(fluids: Mapping[str, Fluid], samples: Iterable[Sample]) -> I
 def _slopes(percent: Floats, variables: Sequence[Floats]) -> Floats:
     """Of the deviations against each variable, from one linear regression."""
     design = np.column_stack([np.ones(len(percent)), *(variable - variable.mean() for variable in variables)])
-    return np.linalg.lstsq(design, percent, rcond=None)[0][1:]
+    return np.linalg.lstsq(design, percent, rcond=None)[0][1:].astype(float)
 
 
 def _density_slopes(fluid: Fluid, part: Compared, region: int) -> dict[str, Floats]:

@@ -10,10 +10,10 @@ from models_eos.parameters.correlations import corpus_blocks, solids
 from models_eos.parameters.correlations.fit import shipped_set
 from models_eos.parameters.correlations.gather import Liquid
 from models_eos.parameters.correlations.papers import Block, by_paper
-from models_eos.physics import Model, load
+from models_eos.physics import load
 from models_eos.physics.pure.correlations import LiquidDensity, LiquidViscosity
 from models_eos.services.fitting.fit import FitOptions, compute_fit
-from models_eos.services.prediction.systems import describe_component
+from models_eos.services.prediction.systems import describe_compound
 from tests.peers import PropsSI
 
 
@@ -84,7 +84,7 @@ def block(name, paper, t, values):
 def test_a_lone_paper_that_is_far_from_independent_values_is_never_ok(db, model, name, right, wrong):
     compound, property = resolve(name), model.properties[0]
     good, bad = ([block(property, str(value), [298.15], value)] for value in (right, wrong))
-    liquid = Liquid(model, compound, describe_component(compound, Model), [], 0)
+    liquid = Liquid(model, compound, describe_compound(compound), [], 0)
 
     def result_of(*papers):
         return load(shipped_set(replace(liquid, papers=papers)).parameters).evaluate([property], 298.15, 101325)

@@ -16,7 +16,7 @@ from models_eos.services.prediction.selection import Selector
 
 def _headed(conditions: dict) -> dict[str, float]:
     """A point's conditions under their headings, with one for each mole fraction of its other phase."""
-    found = {}
+    found: dict[str, float] = {}
     for name, value in conditions.items():
         if isinstance(value, list):
             phase = "vapour" if name == VAPOR_FRACTIONS else "liquid"

@@ -179,7 +179,8 @@ def _wide_text(data: bytes, start: int) -> tuple[str, int]:
 
 
 def _xlsb(package: zipfile.ZipFile) -> dict[str, Formats]:
-    codes, is_percent = set(_BUILT_IN_PERCENT), []
+    codes = set(_BUILT_IN_PERCENT)
+    is_percent: list[bool] = []
     for kind, data in _records(package, "xl/styles.bin"):
         if kind == _FORMAT and _is_percent(_wide_text(data, 2)[0]):
             codes.add(struct.unpack_from("<H", data)[0])

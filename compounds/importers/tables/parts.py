@@ -70,7 +70,7 @@ class PartMaker:
                 raise Refusal(f"{reason}{advice}", "columns" if advice else "compounds")
             self.problems.add_values(rows[places].tolist(), f", {column.label}: {reason}")
             good[places] = False
-        return draft and Part(column, states, draft, rows[good], Points.of(draft))
+        return Part(column, states, draft, rows[good], Points.of(draft)) if draft else None
 
     def _own_system(self, group: Group, column: Column, states: list[State], count: int) -> Group | None:
         """Beside other columns, "density of water" is about water. None if the table is about something else."""

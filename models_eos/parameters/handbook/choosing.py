@@ -84,7 +84,8 @@ def _votes(case: Case, papers: dict[str, Comparison], peers: dict[str, Compariso
 
 def drop_wrong_papers(case: Case) -> int:
     """Forget, and count, the papers that contradict every table although other sources confirm one of them."""
-    confirmed, fitting = set(), set()
+    confirmed: set[str] = set()
+    fitting: set[str] = set()
     for candidate in case.candidates:
         support, opposition = _votes(case, candidate.papers, candidate.peers)
         fitting |= {name for name, found in candidate.papers.items() if found.size <= EXPECTED[case.quantity].gross}

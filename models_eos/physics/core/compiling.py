@@ -84,7 +84,12 @@ def _base_folder() -> Path:
         tempfile.TemporaryFile(dir=folder).close()
         return folder
     folder, owner = Path(tempfile.mkdtemp(prefix="thermo-compiled-")), os.getpid()
-    atexit.register(lambda: os.getpid() == owner and shutil.rmtree(folder, ignore_errors=True))
+
+    def remove() -> None:
+        if os.getpid() == owner:  # and not a worker that was forked from it
+            shutil.rmtree(folder, ignore_errors=True)
+
+    atexit.register(remove)
     return folder
 
 

@@ -25,7 +25,7 @@ from models_eos.services.prediction.kinds import (
     regimes,
 )
 from models_eos.services.prediction.selection import Selector
-from models_eos.services.prediction.systems import describe_component
+from models_eos.services.prediction.systems import describe_compound
 from models_eos.services.prediction.uncertainty import TYPICAL_ERRORS, size_of, typical_errors
 
 from . import yardsticks
@@ -90,7 +90,7 @@ def _sample() -> list[Compound]:
     """For each model, some compounds of each kind that it has a set for. InChIKeys order them as if at random."""
     compounds = Compound.objects.in_bulk(field_name="inchikey")
     taken: dict[tuple[str, Kind], list[Compound]] = defaultdict(list)
-    kinds = {key: kind_of(describe_component(compound, Model)) for key, compound in compounds.items()}
+    kinds = {key: kind_of(describe_compound(compound)) for key, compound in compounds.items()}
     for model, system in sorted(DefaultSet.objects.values_list("model", "system")):
         if system in compounds and len(taken[model, kinds[system]]) < PER_KIND:
             taken[model, kinds[system]].append(compounds[system])

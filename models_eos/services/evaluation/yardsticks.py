@@ -23,7 +23,7 @@ from models_eos.services.measurements.conditions import pool
 from models_eos.services.prediction.choosing import choose
 from models_eos.services.prediction.prepared import PreparedModel
 from models_eos.services.prediction.selection import Selector
-from models_eos.services.prediction.systems import describe_component
+from models_eos.services.prediction.systems import describe_component, describe_compound
 
 FROM_OWN_DATA = (Evidence.REFERENCE, Evidence.HANDBOOK, Evidence.CORRELATION)
 STATES = 90  # for a fluid with a reference equation
@@ -57,7 +57,7 @@ class Yardstick:
 def of_pure_fluid(compound: Compound, selector: Selector) -> Iterator[Yardstick]:
     trusted = [each for each in selector.available([compound]).values() if each.model.evidence in FROM_OWN_DATA]
     references = [each for each in trusted if each.model.evidence == Evidence.REFERENCE]
-    critical_temperature = describe_component(compound, Model)["critical_temperature"]
+    critical_temperature = describe_compound(compound)["critical_temperature"]
     if references and critical_temperature:
         yield from _from_reference(compound, references[0], critical_temperature)
         return

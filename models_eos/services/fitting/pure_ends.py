@@ -10,7 +10,6 @@ from django.db.models import Q
 
 from compounds.arrays import Points, load_points
 from compounds.models import Compound, Dataset
-from models_eos.physics import Model
 from models_eos.physics.core.observations import Observations
 from models_eos.physics.core.phase_limits import CONSTANTS, estimated_vapor_pressure
 from models_eos.physics.core.result import LIQUID, OK
@@ -21,7 +20,7 @@ from models_eos.physics.liquids.redlich_kister_series import PURE_INPUTS, to_add
 from models_eos.services.measurements.mixture_data import EXACT_PRESSURE, EXACT_TEMPERATURE
 from models_eos.services.prediction.choosing import PureLiquid
 from models_eos.services.prediction.selection import Selector
-from models_eos.services.prediction.systems import describe_component
+from models_eos.services.prediction.systems import describe_compound
 
 # The widest relative interval of a pure liquid that an excess may rest on. An estimate from structure is wider.
 GOOD_ENOUGH = {"molar_density": 0.012, "surface_tension": 0.08, "viscosity": 0.25}
@@ -57,7 +56,7 @@ def at_bubble_pressure(dataset: Dataset, points: Points) -> Points:
         return points
     bubble = np.zeros(len(points))
     for compound, fraction in zip(dataset.compounds, points.mole_fractions.T, strict=True):
-        component = describe_component(compound, Model)
+        component = describe_compound(compound)
         if all(component.get(name) is not None for name in CONSTANTS):
             bubble += fraction * estimated_vapor_pressure(component, points.temperature)
     estimate = np.maximum(bubble.round(-3), ATMOSPHERE)

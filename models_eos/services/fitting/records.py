@@ -45,7 +45,8 @@ class SetRecord:
     @classmethod
     def from_json(cls, entry: dict[str, Any]) -> "SetRecord":
         fit = FitRecord(**entry["fit"]) if entry.get("fit") else None
-        return cls(**entry | {"fit": fit})
+        fields: dict[str, Any] = entry | {"fit": fit}
+        return cls(**fields)
 
     @property
     def model(self) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from compounds.models import Compound
-from models_eos.physics import InputError, Model, Result
+from models_eos.physics import InputError, Result
 from models_eos.physics.core.result import LIQUID, NO_PHASE
 from models_eos.physics.core.states import VOLUMETRIC, States
 from models_eos.physics.core.validity import ATMOSPHERE
@@ -23,7 +23,7 @@ from .contest import line_up
 from .prepared import PreparedModel
 from .ranking import liquid_only
 from .selection import Selector
-from .systems import describe_component
+from .systems import describe_component, describe_compound
 
 __all__ = ["Answer", "PureLiquid", "answer", "choose", "ideal_mixing", "plan"]
 
@@ -78,7 +78,7 @@ def stable_phases(
                 return choose(plan(selector, compounds, ["vapor_pressure"], "stable"), near_boiling, "stable").result
             return None
 
-        return phases.of_pure_fluid(describe_component(compounds[0], Model), states, vapor_pressure)
+        return phases.of_pure_fluid(describe_compound(compounds[0]), states, vapor_pressure)
     if any(liquid_only(prepared.model) for group in candidates.values() for prepared in group):
         with suppress(InputError):
             return phases.of_mixture(selector.candidates("auto", compounds, ["molar_density"], "vapor"), states)

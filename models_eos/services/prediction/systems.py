@@ -37,8 +37,8 @@ def resolve_components(components: Sequence[str | Compound], field: str = "compo
     return compounds
 
 
-def describe_component(compound: Compound, model: type[Model]) -> Spec:
-    """What a model may need to know about a compound, apart from its fitted constants."""
+def describe_compound(compound: Compound) -> Spec:
+    """What any model may need to know about a compound, apart from its fitted constants."""
     described: Spec = {
         "name": compound.name,
         "inchikey": compound.inchikey,
@@ -55,6 +55,12 @@ def describe_component(compound: Compound, model: type[Model]) -> Spec:
         described |= {name: value for name, value in tabulated.items() if not described[name]}
     volume = described.pop("critical_volume")
     described["critical_molar_density"] = volume and 1 / volume
+    return described
+
+
+def describe_component(compound: Compound, model: type[Model]) -> Spec:
+    """The same, with what this model derives from the structure."""
+    described = describe_compound(compound)
     if model.group_scheme:
         found = decompose(compound.smiles, model.group_scheme)
         if found.problem:

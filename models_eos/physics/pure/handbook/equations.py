@@ -20,7 +20,7 @@ def _tau(t: Floats, critical: float) -> Floats:
 
 
 def polynomial(columns: str, factor: float = 1.0) -> Equation:
-    return lambda row, t: factor * polyval(t, row.numbers(columns))
+    return lambda row, t: factor * polyval(t, row.numbers(columns)).astype(float)
 
 
 def single_value(column: str) -> Equation:
@@ -123,7 +123,7 @@ def jasper(row: Row, t: Floats) -> Floats:
 
 
 def zabransky_spline(row: Row, t: Floats) -> Floats:
-    return R * polyval(t / 100, row.numbers("A1-spline A2-spline A3-spline A4-spline"))
+    return R * polyval(t / 100, row.numbers("A1-spline A2-spline A3-spline A4-spline")).astype(float)
 
 
 def zabransky_quasi_polynomial(row: Row, t: Floats) -> Floats:

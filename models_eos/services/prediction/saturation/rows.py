@@ -7,12 +7,12 @@ import numpy as np
 
 from compounds.models import Compound
 from compounds.units import Unit
-from models_eos.physics import MODELS, InputError, Model
+from models_eos.physics import MODELS, InputError
 from models_eos.physics.core.model import Evidence
 from models_eos.physics.core.types import Floats, Spec
 
 from ..selection import Selector
-from ..systems import describe_component
+from ..systems import describe_compound
 
 # Of the critical temperature. The first is for a compound whose melting point is not known.
 COLDEST, HOTTEST = 0.5, 0.985
@@ -35,7 +35,7 @@ def whole_line(compound: Compound, points: int, unit: Unit) -> Floats:
 
 def constants_of(compound: Compound) -> Spec:
     """As every model sees them, so from the tables where the catalogue has none."""
-    return describe_component(compound, Model)  # type: ignore[type-abstract]
+    return describe_compound(compound)  # type: ignore[type-abstract]
 
 
 def _ends(compound: Compound) -> tuple[float, float]:
