@@ -24,6 +24,7 @@ from models_eos.services.fitting.records import SetRecord
 from models_eos.services.prediction.systems import describe_component
 
 from .corpus_mixtures import by_system, liquid_blocks
+from .files import FOLDER, read_sets
 from .shipping import Report, as_shipped, starter_datasets
 
 OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=0.5, screened=False)
@@ -197,3 +198,16 @@ def fit_pairs(report: Report, corpus: Path, *, progress: bool = False) -> None:
     for pair in sorted(fitted, key=lambda pair: [compound.inchikey for compound in pair]):
         if fitted[pair]:
             report.fitted[RedlichKister.id].append(_joined(fitted[pair]))
+    report.fitted[RedlichKister.id] += _without_successor(report.fitted[RedlichKister.id])
+
+
+def _without_successor(records: Sequence[SetRecord]) -> list[SetRecord]:
+    """Shipped enthalpies whose data the catalogue lacks. They stay the defaults of their pairs."""
+    pairs = {frozenset(record.inchikeys) for record in records}
+    return [
+        record
+        for record in read_sets(FOLDER / "fitted" / f"{RedlichKister.id}.json")
+        if frozenset(record.inchikeys) not in pairs
+        and "excess_enthalpy" in record.parameters["series"]
+        and not (record.fit and record.fit.datasets)
+    ]

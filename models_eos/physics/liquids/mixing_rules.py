@@ -105,7 +105,7 @@ BRINE, AQUEOUS, IONIC, BONDING, OTHER = PairKind
 RULES = {
     "viscosity": Rule(logarithmic, 0.3, {AQUEOUS: 2.8, BONDING: 0.42, OTHER: 0.24}),
     "thermal_conductivity": Rule(filippov, 0.0, {AQUEOUS: 0.15}),
-    "surface_tension": Rule(butler, 3.0, {BRINE: 0.07, AQUEOUS: 0.08, IONIC: 0.16, BONDING: 0.046, OTHER: 0.039}),
+    "surface_tension": Rule(butler, 3.0, {BRINE: 0.064, AQUEOUS: 0.081, IONIC: 0.11, BONDING: 0.045, OTHER: 0.041}),
     "isobaric_heat_capacity": Rule(molar_average, 0.0, {AQUEOUS: 0.18, BONDING: 0.05}),
 }
 

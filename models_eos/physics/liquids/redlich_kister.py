@@ -44,9 +44,8 @@ from .redlich_kister_tables import tables_of
 VOLUME = "excess_volume"
 NEAR_CRITICAL = 0.9  # of a component's critical temperature: above it the excess is too steep in T and p for a series
 SOLUTE_REACH = 0.05  # in x: further beyond the strongest solution, an apparent value means nothing
-# The 95 % error of summing pairs, as a share of the sizes of their excess volumes. See benchmarks/pairs.py.
-TERNARY_ERROR = 0.3
-SENSITIVE_SURFACE, ORDINARY_SURFACE = 0.15, 0.04  # what laboratories differ by, in a surface tension at x = 0.5
+TERNARY_ERROR = 0.007  # of the volume: what each pair adds to the 95 % error where a third compound is as plentiful
+SENSITIVE_SURFACE, ORDINARY_SURFACE = 0.17, 0.05  # what laboratories differ by, in a surface tension at x = 0.5
 USUAL_DENSITY, USUAL_SURFACE_TENSION = 900.0, 0.03  # in SI: to state an error in % before any state is known
 MISSING_PAIR = "A pair of these compounds has no measured excess volume, so it is taken to mix ideally."
 
@@ -183,7 +182,7 @@ class RedlichKister(PairSet, Model):
         held = [pair.record.series[key] for pair in self.pairs]
         width = max(np.hypot(each.between_laboratories(EXCESSES[key]), each.doubt or each.scatter) for each in held)
         if len(self.components) > 2:
-            width = np.hypot(width, TERNARY_ERROR * max(series.size for series in held))
+            width = np.hypot(width, TERNARY_ERROR * self.molar_masses.mean() / USUAL_DENSITY)
         if name not in PURE_INPUTS:
             return float(width / EXCESSES[key].scale)
         usual = {VOLUME: self.molar_masses.mean() / USUAL_DENSITY, "surface_tension": USUAL_SURFACE_TENSION}
@@ -209,7 +208,7 @@ class RedlichKister(PairSet, Model):
             shared.append(share * fading(fraction) * series.between_laboratories(EXCESSES[name]))
             width = share * fading(fraction) * series.own_half_width(EXCESSES[name], states.temperature)
             together = np.sqrt(27 * x[:, pair.first] * x[:, pair.second] * np.abs(1 - share))
-            variance += width**2 + (TERNARY_ERROR * series.size * share * together) ** 2
+            variance += width**2 + (TERNARY_ERROR * together * (x @ self.molar_masses) / USUAL_DENSITY) ** 2
         return Uncertain(value, {self.id: np.column_stack(shared) / COVERAGE_FACTOR}, variance / COVERAGE_FACTOR**2)
 
     def _within(self, pair: Pair, states: States) -> tuple[Floats, Floats]:
@@ -299,7 +298,7 @@ class RedlichKister(PairSet, Model):
     def _from_impurities(self, states: States) -> Floats:
         """Relative. The high surface tension of water or a salt is lowered by a trace of anything surface-active."""
         is_sensitive = kind_of_pair(*self.components) in (PairKind.BRINE, PairKind.AQUEOUS, PairKind.IONIC)
-        return (SENSITIVE_SURFACE if is_sensitive else ORDINARY_SURFACE) * np.sqrt(fading(self.first_fraction(states)))
+        return (SENSITIVE_SURFACE if is_sensitive else ORDINARY_SURFACE) * fading(self.first_fraction(states)) ** 0.25
 
     def _fail_beyond_solutions(self, name: str, states: States, result: Result) -> None:
         series, pair = self.record.series[SERIES_OF[name]], self.pairs[0]
