@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.interpolate import PchipInterpolator
@@ -110,9 +111,9 @@ class MixtureData:
     def _pure_densities(self, end: float, t: float, p: float) -> Iterator[tuple[int, float]]:
         """From each source that has this isotherm, interpolated along it."""
         data = self._all
-        on_isotherm = (data.x == end) & (np.abs(data.temperature - t) < EXACT_TEMPERATURE)
+        on_isotherm = np.flatnonzero((data.x == end) & (np.abs(data.temperature - t) < EXACT_TEMPERATURE))
         for source in np.unique(data.source[on_isotherm]):
-            rows = on_isotherm & (data.source == source)
+            rows = on_isotherm[data.source[on_isotherm] == source]
             levels, which = np.unique(data.pressure[rows], return_inverse=True)
             density = np.bincount(which, data.value[rows]) / np.bincount(which)
             if levels[0] - EXACT_PRESSURE <= p <= levels[-1] + EXACT_PRESSURE:
@@ -129,13 +130,15 @@ class MixtureData:
             for source in np.unique(data.source[rows[group]])
             for own in [rows[group][data.source[rows[group]] == source]]
         ]
+        # Water has hundreds of sources, and most points share a few states.
+        offers_at = cache(lambda end, t, p: dict(self._pure_densities(end, t, p)))
         found: list[float] = []
         borrowed: dict[tuple[Compound, Source], None] = {}
         for row in nearest:
             shares = (data.x[row], 1 - data.x[row])
             volume = np.dot(shares, masses) / data.value[row]
             for compound, end, share in zip(self.compounds, (1.0, 0.0), shares, strict=True):
-                offers = dict(self._pure_densities(end, data.temperature[row], data.pressure[row]))
+                offers = offers_at(end, data.temperature[row], data.pressure[row])
                 source = int(data.source[row])
                 if offers and source not in offers:
                     source = sorted(offers, key=offers.__getitem__)[len(offers) // 2]
