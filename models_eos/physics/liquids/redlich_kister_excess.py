@@ -159,7 +159,7 @@ def _stand_ins(data: Observations, additive: Floats, pure: Floats, rows: Mask) -
     known = np.isfinite(pure) & rows[:, None]
     # A pure liquid that is known at only a few of the states is no basis for an excess.
     is_known = known.sum(axis=0) >= 0.25 * rows.sum()
-    usable = known[:, is_known].all(axis=1)
+    usable = np.asarray(known[:, is_known].all(axis=1))
     if not is_known.any() or usable.sum() < 2:
         raise InputError(
             "datasets",

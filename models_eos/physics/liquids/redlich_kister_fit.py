@@ -251,7 +251,7 @@ def _scores(name: str, points: Points, form: Form, skews: Floats, steady: Mask, 
     design = (_powers(points.x, skews, highest)[..., None] * factors[:, None, :]).reshape(len(skews), size, -1)
     design /= np.maximum(np.linalg.norm(design, axis=1, keepdims=True), 1e-300)
     target = np.broadcast_to((root * points.excess / EXCESSES[name].scale)[:, None], (len(skews), size, 1))
-    triangle = np.linalg.qr(np.concatenate([design, target], axis=2), mode="r")
+    triangle = np.asarray(np.linalg.qr(np.concatenate([design, target], axis=2), mode="r"))
 
     orders = np.arange(1, highest + 1)
     residuals = np.cumsum(triangle[:, ::-1, -1] ** 2, axis=1)[:, ::-1][:, orders * count]
