@@ -392,4 +392,4 @@ def _has_excess_volume(parameters: Spec) -> bool:
 
 def _near_critical(components: Sequence[Spec], temperature: Floats, mole_fractions: Floats) -> Mask:
     limits = np.array([NEAR_CRITICAL * (component.get("critical_temperature") or np.inf) for component in components])
-    return ((temperature[:, None] > limits) & (mole_fractions > 0)).any(axis=1)
+    return np.asarray(((temperature[:, None] > limits) & (mole_fractions > 0)).any(axis=1))
