@@ -17,6 +17,7 @@ FOLDER = Path(__file__).parent
 FORMAT = 1
 MARKER = "parameters"
 OPTIONAL = "optional"  # the folder of sets that are used only when pinned or chosen
+SUPERSEDED = "superseded"  # begins the names of its files of sets that a refit has replaced
 
 
 def read_sets(path: Path) -> list[SetRecord]:
@@ -35,8 +36,10 @@ def write_sets(path: Path, records: Sequence[SetRecord]) -> None:
 
 
 def shipped_files(folder: Path = FOLDER) -> list[Path]:
-    """Published sets first: of two sets for one model and system, the later is the default, unless it is optional."""
-    return [path for kind in ("published", "fitted", OPTIONAL) for path in sorted((folder / kind).glob("*.json"))]
+    """Oldest first. Of two sets for one model and system the later is the default, unless it is optional."""
+    published, fitted, optional = (sorted((folder / kind).glob("*.json")) for kind in ("published", "fitted", OPTIONAL))
+    superseded = [path for path in optional if path.name.startswith(SUPERSEDED)]
+    return [*published, *superseded, *fitted, *(path for path in optional if path not in superseded)]
 
 
 def load_parameter_sets(folder: Path = FOLDER) -> int:

@@ -1,11 +1,10 @@
 """The lir, mlir, mlir-gc and tait sets that ship, from the starter's densities alone."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-from tqdm import tqdm
 
 from compounds.identity.groups import decompose
 from compounds.models import Compound, Dataset
@@ -19,6 +18,7 @@ from models_eos.services.fitting.records import SetRecord
 
 from .files import FOLDER, read_sets
 from .shipping import Report, as_shipped, starter_datasets
+from .tasks import Task, run_tasks
 
 FITTED_MODELS = ("lir", "mlir", "tait")
 # The loss and the weighting keep an outlier or one very large paper from steering a fit. The screening's weights would
@@ -33,8 +33,12 @@ BUTAN_2_OL = "BTANRVKWQNVYAZ-UHFFFAOYSA-N"
 def compressed_liquids() -> Iterator[tuple[Compound, list[Dataset]]]:
     """Each compound that has densities under pressure, with all its starter datasets of density."""
     for (compound,), datasets in starter_datasets(1, "mass_density").items():
-        if any((dataset.max_pressure or 0) > MIN_PRESSURE_SPAN for dataset in datasets):
+        if reach_high_pressure(datasets):
             yield compound, datasets
+
+
+def reach_high_pressure(datasets: Sequence[Dataset]) -> bool:
+    return any((dataset.max_pressure or 0) > MIN_PRESSURE_SPAN for dataset in datasets)
 
 
 def shipped_fit(model: str, datasets: list[Dataset], options: FitOptions = OPTIONS) -> SetRecord:
@@ -89,14 +93,18 @@ def check_sound(record: SetRecord) -> None:
         raise InputError("datasets", "The effect of pressure is lost in the scatter between the sources.")
 
 
+def _liquid_sets(report: Report, datasets: list[Dataset], models: Sequence[str], options: FitOptions) -> None:
+    for model in models:
+        try:
+            report.fitted[model].append(shipped_fit(model, datasets, options))
+        except InputError as error:
+            report.skipped.append((model, datasets[0].system_name, error.message))
+
+
 def fit_liquids(report: Report, *, progress: bool = False) -> None:
     systems = list(compressed_liquids())
-    for compound, datasets in tqdm(systems, "Compounds", unit="", disable=not progress):
-        for model in FITTED_MODELS:
-            try:
-                report.fitted[model].append(shipped_fit(model, datasets))
-            except InputError as error:
-                report.skipped.append((model, compound.name, error.message))
+    tasks = [Task(_liquid_sets, (datasets, FITTED_MODELS, OPTIONS)) for _, datasets in systems]
+    run_tasks(report, tasks, "Compounds", progress=progress)
     report.fitted["mlir-gc"].append(group_contribution_set(*next(s for s in systems if s[0].inchikey == BUTAN_2_OL)))
 
 

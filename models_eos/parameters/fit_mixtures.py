@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from tqdm import tqdm
 
 from compounds.identity.resolve import resolve
 from compounds.models import Dataset
@@ -21,8 +20,9 @@ from models_eos.studies.mixtures import LEAST_AAD, SALT_IN_METHANOL, SYSTEMS, me
 
 from .corpus import read_tables, salt_in_methanol
 from .fit_liquids import OPTIONS as UNSCREENED
-from .fit_liquids import check_sound, compressed_liquids, shipped_fit
+from .fit_liquids import check_sound, compressed_liquids, reach_high_pressure, shipped_fit
 from .shipping import Report, as_shipped, shared_fit, starter_datasets
+from .tasks import Task, run_tasks
 
 OPTIONS = replace(UNSCREENED, screened=True)
 CALORIC_TABLES = ("heat_capacity", "speed_of_sound", "ionic_liquid_heat_capacity", "ionic_liquid_speed_of_sound")
@@ -62,31 +62,32 @@ def _with_caloric(model: type[Model], plain: SetRecord, datasets: list[Dataset],
     return as_shipped(record, datasets)
 
 
-def _pure_sets(report: Report, corpus: Path, progress: bool) -> None:
-    for compound, datasets in tqdm(list(compressed_liquids()), "Pure MGMA", unit="", disable=not progress):
-        with _attempt(report, "mgma", compound.name) as sets:
-            sets.append(plain := shipped_fit(Mgma.id, datasets, OPTIONS))
-            if caloric := _with_caloric(Mgma, plain, datasets, corpus):
-                sets[-1] = caloric
-        if any((compound.inchikey,) in read_tables(corpus, name) for name in CALORIC_TABLES):
-            # In a file of their own, which is loaded after tait.json: the plain sets stay for those who pinned them.
-            with _attempt(report, "tait_caloric", compound.name) as sets:
-                sets += filter(None, [_with_caloric(Tait, shipped_fit(Tait.id, datasets), datasets, corpus)])
+def _pure_sets(report: Report, datasets: list[Dataset], options: FitOptions, corpus: Path) -> None:
+    [compound] = datasets[0].compounds
+    with _attempt(report, "mgma", compound.name) as sets:
+        sets.append(plain := shipped_fit(Mgma.id, datasets, options))
+        if caloric := _with_caloric(Mgma, plain, datasets, corpus):
+            sets[-1] = caloric
+    if any((compound.inchikey,) in read_tables(corpus, name) for name in CALORIC_TABLES):
+        # In a file of their own, which is loaded after tait.json: the plain sets stay for those who pinned them.
+        with _attempt(report, "tait_caloric", compound.name) as sets:
+            sets += filter(None, [_with_caloric(Tait, shipped_fit(Tait.id, datasets), datasets, corpus)])
 
 
-def _binary_sets(report: Report, corpus: Path, progress: bool) -> None:
+def _binary_sets(report: Report, datasets: list[Dataset], options: FitOptions) -> None:
     """The sets for one composition come first, so that the one for all compositions is the default."""
     studied = {system.origin for system in SYSTEMS}
-    for datasets in tqdm(starter_datasets(2, "mass_density").values(), "Binary MGMA", unit="", disable=not progress):
-        with _attempt(report, "mgma", datasets[0].system_name) as sets:
-            for dataset in (dataset for dataset in datasets if dataset.origin in studied):
-                for x in measured_compositions(dataset):
-                    if 0 < x < 1:
-                        with _attempt(report, "mgma", f"{dataset.system_name} at {x:g}"):
-                            record = compute_fit(Mgma.id, [dataset], replace(LEAST_AAD, mole_fraction=x))
-                            sets.append(as_shipped(record, [dataset]))
-            sets.append(shipped_fit(Mgma.id, datasets, OPTIONS))
+    with _attempt(report, "mgma", datasets[0].system_name) as sets:
+        for dataset in (dataset for dataset in datasets if dataset.origin in studied):
+            for x in measured_compositions(dataset):
+                if 0 < x < 1:
+                    with _attempt(report, "mgma", f"{dataset.system_name} at {x:g}"):
+                        record = compute_fit(Mgma.id, [dataset], replace(LEAST_AAD, mole_fraction=x))
+                        sets.append(as_shipped(record, [dataset]))
+        sets.append(shipped_fit(Mgma.id, datasets, options))
 
+
+def _salt_in_methanol_sets(report: Report, corpus: Path) -> None:
     pair, table = [resolve(name) for name in SALT_IN_METHANOL], salt_in_methanol(corpus)
     data = table.observations([describe_component(compound, Mgma) for compound in pair])
     mixed = np.unique(table.fraction[(table.fraction > 0) & (table.fraction < 1)]).tolist()
@@ -96,5 +97,8 @@ def _binary_sets(report: Report, corpus: Path, progress: bool) -> None:
 
 
 def fit_mixtures(report: Report, corpus: Path, *, progress: bool = False) -> None:
-    _binary_sets(report, corpus, progress)
-    _pure_sets(report, corpus, progress)
+    pairs = filter(reach_high_pressure, starter_datasets(2, "mass_density").values())
+    run_tasks(report, [Task(_binary_sets, (datasets, OPTIONS)) for datasets in pairs], "Binary MGMA", progress=progress)
+    _salt_in_methanol_sets(report, corpus)
+    tasks = [Task(_pure_sets, (datasets, OPTIONS, corpus)) for _, datasets in compressed_liquids()]
+    run_tasks(report, tasks, "Pure MGMA", progress=progress)

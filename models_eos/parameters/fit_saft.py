@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 from chemicals.volume import Rackett
-from tqdm import tqdm
 
 from compounds.identity.resolve import resolve
 from compounds.models import Compound, Dataset
@@ -24,6 +23,7 @@ from models_eos.studies.ionic_liquids import LIQUIDS
 
 from .corpus import read_tables
 from .shipping import Report, as_shipped, shared_fit, starter_datasets
+from .tasks import Task, run_tasks
 
 # The scale is in per cent of density; HelmholtzModel.fit_scales has the other properties'.
 OPTIONS = FitOptions(weighting="balanced", loss="cauchy", loss_scale=1.0)
@@ -33,6 +33,7 @@ LIGHT_GASES = ("[Ar]", "N#N", "O=O", "[C-]#[O+]", "C", "C=C", "C=CC", "S", "[H][
 CLASSICAL = 70.0  # K: below this, hydrogen's second virial coefficient is a quantum effect
 MIN_POINTS = {"mass_density": 3, "vapor_pressure": 4}
 MIN_BOILING_SPAN = 15.0  # K
+DEEPEST_SUPERCOOLING = 30.0  # K
 
 
 def ionic_extras(model: type[Model], compound: Compound, corpus: Path) -> list[tuple[Observations, str]]:
@@ -66,8 +67,14 @@ def _gas_extras(compound: Compound, corpus: Path) -> list[tuple[Observations, st
     return found
 
 
-def _pure_set(compound: Compound, datasets: list[Dataset], corpus: Path, *, gas: bool) -> SetRecord:
-    extra = []
+def _of_the_liquid(compound: Compound, datasets: list[Dataset]) -> list[Dataset]:
+    """Without the datasets that lie wholly and far below the melting point, which may be of the crystal."""
+    coldest = (compound.melting_temperature or 0) - DEEPEST_SUPERCOOLING
+    return [dataset for dataset in datasets if compound.ions or (dataset.max_temperature or 0) >= coldest]
+
+
+def _pure_set(compound: Compound, datasets: list[Dataset], options: FitOptions, corpus: Path, gas: bool) -> SetRecord:
+    datasets, extra = _of_the_liquid(compound, datasets), []
     if compound.ions:
         # A salt's few vapour pressures, all above 450 K, would bend the fit away from the liquid.
         datasets = [dataset for dataset in datasets if dataset.property == "mass_density"]
@@ -85,7 +92,7 @@ def _pure_set(compound: Compound, datasets: list[Dataset], corpus: Path, *, gas:
             ends = [t for dataset in chosen for t in (dataset.min_temperature, dataset.max_temperature) if t]
             if name == "vapor_pressure" and np.ptp(ends) < MIN_BOILING_SPAN:
                 raise InputError("datasets", f"The vapour pressures span less than {MIN_BOILING_SPAN:g} K.")
-    return as_shipped(shared_fit(PcSaft, [compound], datasets, OPTIONS, extra), datasets)
+    return as_shipped(shared_fit(PcSaft, [compound], datasets, options, extra), datasets)
 
 
 def hetero_saft_set(names: Sequence[str], corpus: Path) -> SetRecord:
@@ -100,6 +107,29 @@ def hetero_saft_set(names: Sequence[str], corpus: Path) -> SetRecord:
     return as_shipped(record, datasets)
 
 
+def _add_pure_set(
+    report: Report, compound: Compound, datasets: list[Dataset], options: FitOptions, corpus: Path, gas: bool
+) -> None:
+    try:
+        report.fitted[PcSaft.id].append(_pure_set(compound, datasets, options, corpus, gas))
+    except InputError as error:
+        report.skipped.append((PcSaft.id, compound.name, error.message))
+
+
+def _add_pair_set(report: Report, datasets: list[Dataset], options: FitOptions, components: list[Spec]) -> None:
+    try:
+        record = shared_fit(PcSaft, datasets[0].compounds, datasets, options, current={"components": components})
+    except InputError as error:
+        report.skipped.append((PcSaft.id, datasets[0].system_name, error.message))
+    else:
+        report.fitted[PcSaft.id].append(as_shipped(record, datasets))
+
+
+def _add_hetero_saft_set(report: Report, datasets: list[list[Dataset]], options: FitOptions, corpus: Path) -> None:
+    """The fit finds the datasets and options itself. They are arguments so that a change in them repeats it."""
+    report.fitted[HeteroSaft.id].append(hetero_saft_set(LIQUIDS, corpus))
+
+
 def fit_saft(report: Report, corpus: Path, *, progress: bool = False) -> None:
     """pcsaft for what has densities and vapour pressures, the light gases, and the salts that CO2 was dissolved in."""
     pure = starter_datasets(1, "mass_density", "vapor_pressure")
@@ -107,25 +137,18 @@ def fit_saft(report: Report, corpus: Path, *, progress: bool = False) -> None:
     gases = {found for found in map(resolve, LIGHT_GASES) if found.pk}
     salts = {*map(resolve, LIQUIDS), *(compound for pair in solubilities for compound in pair if compound.ions)}
     boiling = {c for (c,), found in pure.items() if not c.ions and len({dataset.property for dataset in found}) == 2}
-    constants: dict[str, Spec] = {}
     chosen = sorted(gases | salts | boiling, key=lambda compound: compound.inchikey)
-    for compound in tqdm(chosen, "PC-SAFT", unit="", disable=not progress):
-        try:
-            record = _pure_set(compound, pure.get((compound,), []), corpus, gas=compound in gases)
-        except InputError as error:
-            report.skipped.append((PcSaft.id, compound.name, error.message))
-        else:
-            report.fitted[PcSaft.id].append(record)
-            constants[compound.inchikey] = {"name": compound.name} | record.parameters["components"][0]
+    tasks = [Task(_add_pure_set, (c, pure.get((c,), []), OPTIONS, corpus, c in gases)) for c in chosen]
+    run_tasks(report, tasks, "PC-SAFT", progress=progress)
+
+    constants = {record.inchikeys[0]: record.parameters["components"][0] for record in report.fitted[PcSaft.id]}
+    tasks = []
     for datasets in solubilities.values():
         pair = datasets[0].compounds
-        try:
-            current = {"components": [constants[c.inchikey] for c in pair]} if pair[1].inchikey in constants else None
-            if current is None:
-                raise InputError("datasets", "The solvent has no set.")
-            report.fitted[PcSaft.id].append(
-                as_shipped(shared_fit(PcSaft, pair, datasets, OPTIONS, current=current), datasets)
-            )
-        except InputError as error:
-            report.skipped.append((PcSaft.id, datasets[0].system_name, error.message))
-    report.fitted[HeteroSaft.id].append(hetero_saft_set(LIQUIDS, corpus))
+        if pair[1].inchikey in constants:
+            components = [{"name": compound.name} | constants[compound.inchikey] for compound in pair]
+            tasks.append(Task(_add_pair_set, (datasets, OPTIONS, components)))
+        else:
+            report.skipped.append((PcSaft.id, datasets[0].system_name, "The solvent has no set."))
+    tasks.append(Task(_add_hetero_saft_set, ([pure[(resolve(name),)] for name in LIQUIDS], OPTIONS, corpus)))
+    run_tasks(report, tasks, "Gas solubilities", progress=progress)

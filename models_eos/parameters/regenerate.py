@@ -1,12 +1,11 @@
 """Fitting the sets that ship."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from models_eos.services.fitting.records import SetRecord
-
 from .correlations.fit import fit_correlations
-from .files import FOLDER, OPTIONAL, read_sets, write_sets
+from .files import FOLDER
 from .fit_gases import fit_gases
 from .fit_liquids import (
     BUTAN_2_OL,
@@ -25,6 +24,7 @@ from .fit_saft import fit_saft
 from .handbook import choose_handbook_tables
 from .reference import describe_reference
 from .shipping import Report
+from .succession import read_outcomes, replace_sets, write_outcomes
 
 __all__ = [
     "BUTAN_2_OL", "FAMILIES", "FITTED_MODELS", "LEAST_EXPANSIVITY", "MIN_POINTS", "OPTIONS", "Report",
@@ -44,36 +44,44 @@ FAMILIES = ("liquids", *WITH_CORPUS)
 
 
 def regenerate(
-    output: Path = FOLDER, *, progress: bool = False, corpus: Path | None = None, only: Sequence[str] = ()
+    output: Path = FOLDER,
+    *,
+    progress: bool = False,
+    corpus: Path | None = None,
+    only: Sequence[str] = (),
+    force: bool = False,
+    processes: int = 1,
 ) -> Report:
     """Write the files under `fitted/`: those of the families in `only`, or else all that can be made.
 
-    Without the `corpus` folder, the files that depend on it stay as they are.
+    Without the `corpus` folder, the files that depend on it stay as they are. With `force`, even the fits whose
+    inputs have not changed are made again.
     """
-    report = Report()
+    whole = Report()
     for family in only or FAMILIES:
-        if family == "liquids":
-            fit_liquids(report, progress=progress)
-        elif corpus is None:
-            report.skipped.append((family, "any compound", "These fits need the corpus folder."))
-        else:
+        if family in WITH_CORPUS and corpus is None:
+            whole.skipped.append((family, "any compound", "These fits need the corpus folder."))
+            continue
+        start = _processor_time()
+        report = Report(processes=processes, earlier={} if force else read_outcomes(output, family))
+        if corpus and family in WITH_CORPUS:
             WITH_CORPUS[family](report, corpus, progress=progress)
-    (output / "fitted").mkdir(parents=True, exist_ok=True)
-    for name, text in report.tables.items():
-        (output / name).write_text(text, encoding="utf-8")
-    for model, records in report.fitted.items():
-        path = output / "fitted" / f"{model}.json"
-        if path.exists():
-            kept = {record.key for record in records}
-            _keep_for_pins([record for record in read_sets(path) if record.key not in kept], output)
-        write_sets(path, records)
-    return report
+        else:
+            fit_liquids(report, progress=progress)
+        output.mkdir(parents=True, exist_ok=True)
+        for name, text in report.tables.items():
+            (output / name).write_text(text, encoding="utf-8")
+        keys = {}
+        for name, records in report.fitted.items():
+            keys |= replace_sets(output / "fitted" / f"{name}.json", records, output)
+        write_outcomes(output, family, report.outcomes, keys)
+        report.seconds = _processor_time() - start
+        whole.add(report)
+        whole.families[family] = report
+    return whole
 
 
-def _keep_for_pins(superseded: list[SetRecord], output: Path) -> None:
-    """A key that has shipped must go on working in new installations."""
-    if superseded:
-        path = output / OPTIONAL / "superseded.json"
-        path.parent.mkdir(exist_ok=True)
-        earlier = read_sets(path) if path.exists() else []
-        write_sets(path, list({record.key: record for record in (*earlier, *superseded)}.values()))
+def _processor_time() -> float:
+    """Of this process and of those that it has started and that have ended."""
+    times = os.times()
+    return times.user + times.system + times.children_user + times.children_system

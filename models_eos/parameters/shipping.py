@@ -25,6 +25,17 @@ class Report:
     fitted: dict[str, list[SetRecord]] = field(default_factory=lambda: defaultdict(list))  # by file name
     skipped: list[tuple[str, str, str]] = field(default_factory=list)  # model, compound, reason
     tables: dict[str, str] = field(default_factory=dict)  # the text of other generated files, by name
+    seconds: float = 0.0  # of processor time
+    processes: int = 1  # that tasks may run in
+    earlier: dict[str, "Report"] = field(default_factory=dict)  # what tasks gave last time, by their digests
+    outcomes: dict[str, "Report"] = field(default_factory=dict)  # and what they give now
+    families: dict[str, "Report"] = field(default_factory=dict)  # its parts, if it is of several families
+
+    def add(self, part: "Report") -> None:
+        for name, records in part.fitted.items():
+            self.fitted[name] += records
+        self.skipped += part.skipped
+        self.tables |= part.tables
 
 
 def starter_datasets(components: int, *properties: str) -> dict[tuple[Compound, ...], list[Dataset]]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from django.db.models import Value
 from scipy.interpolate import PchipInterpolator
 
 from compounds.arrays import Points, load_points
-from compounds.models import Compound, Dataset, Source
+from compounds.models import Compound, Dataset, Point, Source
 from models_eos.physics.core.types import Floats, Mask
 from models_eos.physics.core.validity import ATMOSPHERE
 from models_eos.physics.liquids.mgma.gaps import compositions
@@ -95,12 +96,8 @@ class MixtureData:
         self.compounds = list(compounds)
         everything = Dataset.objects.with_details().filter(point_count__gt=0)
         self.datasets = list(everything.of_system(compounds).order_by("property", "-point_count", "id"))
-        pure = everything.experimental().filter(property="mass_density", phase=Dataset.Phase.LIQUID, component_count=1)
-        pure_sets = list(pure.filter(components__compound__in=[c.pk for c in compounds if c.pk]))
-        self.points = load_points([*self.datasets, *pure_sets])
+        self.points = load_points(self.datasets)
         self.densities = self.values("mass_density")
-        self._all = Values.of([*self.measured("mass_density"), *pure_sets], self.points, compounds[0])
-        self._sources = {dataset.source_id: dataset.source for dataset in (*self.datasets, *pure_sets)}
 
     def measured(self, name: str) -> list[Dataset]:
         return [dataset for dataset in self.datasets if dataset.property == name and dataset.is_experimental]
@@ -108,12 +105,32 @@ class MixtureData:
     def values(self, name: str) -> Values:
         return Values.of(self.measured(name), self.points, self.compounds[0])
 
-    def _pure_densities(self, end: float, t: float, p: float) -> Iterator[tuple[int, float]]:
+    def _with_pure_liquids(self, temperature: float) -> Values:
+        """The mixture's densities, and those of its compounds near one temperature: water has too many to read all."""
+        reach, data = SAME_TEMPERATURE + EXACT_TEMPERATURE, self.densities
+        liquids = Dataset.objects.experimental().filter(property="mass_density", phase="liquid", component_count=1)
+        columns = [np.array([data.temperature, data.pressure, data.x, data.value, data.source])]
+        for compound, end in zip(self.compounds, (1.0, 0.0), strict=False):
+            points = Point.objects.filter(
+                dataset__in=liquids.filter(components__compound=compound.pk or 0),
+                temperature__range=(temperature - reach, temperature + reach),
+                pressure__isnull=False,
+            )
+            rows = points.order_by().values_list("temperature", "pressure", Value(end), "value", "dataset__source")
+            columns.append(np.array(rows, dtype=float).reshape(-1, 5).T)
+        return Values(*np.concatenate(columns, axis=1))
+
+    @staticmethod
+    def _pure_densities(data: Values, end: float, t: float, p: float) -> Iterator[tuple[int, float]]:
         """From each source that has this isotherm, interpolated along it."""
-        data = self._all
         on_isotherm = np.flatnonzero((data.x == end) & (np.abs(data.temperature - t) < EXACT_TEMPERATURE))
-        for source in np.unique(data.source[on_isotherm]):
-            rows = on_isotherm[data.source[on_isotherm] == source]
+        sources = data.source[on_isotherm]
+        for source in np.unique(sources):
+            rows = on_isotherm[sources == source]
+            if len(rows) == 1:
+                if abs(data.pressure[rows[0]] - p) <= EXACT_PRESSURE:
+                    yield int(source), float(data.value[rows[0]])
+                continue
             levels, which = np.unique(data.pressure[rows], return_inverse=True)
             density = np.bincount(which, data.value[rows]) / np.bincount(which)
             if levels[0] - EXACT_PRESSURE <= p <= levels[-1] + EXACT_PRESSURE:
@@ -130,10 +147,10 @@ class MixtureData:
             for source in np.unique(data.source[rows[group]])
             for own in [rows[group][data.source[rows[group]] == source]]
         ]
-        # Water has hundreds of sources, and most points share a few states.
-        offers_at = cache(lambda end, t, p: dict(self._pure_densities(end, t, p)))
+        everything = self._with_pure_liquids(temperature) if nearest else data
+        offers_at = cache(lambda end, t, p: dict(self._pure_densities(everything, end, t, p)))
         found: list[float] = []
-        borrowed: dict[tuple[Compound, Source], None] = {}
+        borrowed: dict[tuple[Compound, int], None] = {}
         for row in nearest:
             shares = (data.x[row], 1 - data.x[row])
             volume = np.dot(shares, masses) / data.value[row]
@@ -142,8 +159,10 @@ class MixtureData:
                 source = int(data.source[row])
                 if offers and source not in offers:
                     source = sorted(offers, key=offers.__getitem__)[len(offers) // 2]
-                    borrowed[compound, self._sources[source]] = None
+                    borrowed[compound, source] = None
                 volume -= share * compound.molar_mass / offers.get(source, np.nan)
             found.append(volume)
         known = np.isfinite(found)
-        return MeasuredExcess(data.x[nearest][known], np.array(found)[known], list(borrowed), int((~known).sum()))
+        sources = Source.objects.in_bulk([pk for _, pk in borrowed])
+        lenders = [(compound, sources[pk]) for compound, pk in borrowed]
+        return MeasuredExcess(data.x[nearest][known], np.array(found)[known], lenders, int((~known).sum()))

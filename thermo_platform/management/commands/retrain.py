@@ -5,7 +5,8 @@ from django.core.management.base import CommandParser
 from django.db import transaction
 
 from models_eos.models import ParameterSet
-from models_eos.parameters.files import FOLDER, OPTIONAL, write_sets
+from models_eos.parameters.files import FOLDER, OPTIONAL
+from models_eos.parameters.succession import replace_sets
 from models_eos.physics.core.learning import FOLDS
 from models_eos.services.fitting.records import make_default, store
 from models_eos.services.fitting.training import (
@@ -44,8 +45,7 @@ class Command(PreparedCommand):
             record.key = record.make_key(from_content=True)
             folder = "fitted" if trained.becomes_default else OPTIONAL
             path = options["ship"] / folder / f"{model.id}.json"
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_sets(path, [record])
+            replace_sets(path, [record], options["ship"])
             self.stdout.write(f"Wrote {record.key} to {path}.")
             return
         as_default = trained.becomes_default and not options["keep_default"]
