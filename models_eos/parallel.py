@@ -1,7 +1,7 @@
 """Spreading the long computations of a command over several processes."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import TypeVar
@@ -20,7 +20,7 @@ def usual_processes() -> int:
     return min(cores, MOST_PROCESSES)
 
 
-def spread(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> Iterator[Answer]:
+def spread(function: Callable[[Item], Answer], items: Sequence[Item], processes: int) -> Generator[Answer, None, None]:
     """The answers, in the order of the items. Each process has its own connection, and sees only committed rows."""
     if processes < 2 or len(items) < FEWEST_ITEMS:
         yield from map(function, items)

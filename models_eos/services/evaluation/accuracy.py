@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -20,6 +20,7 @@ from .survey import PAGE_SECONDS, QUALITY, Subject, survey
 ALL = "all"
 KINDS = (LEFT_OUT, RESIDUAL)
 WORST = 5
+MOST_KEPT = 100  # answers, of all the combinations of filters
 
 
 class Case(NamedTuple):
@@ -106,10 +107,19 @@ def accuracy(
     _check("model", model, list(ASSESSED))
     _check("kind", kind, KINDS)
     found = survey(lambda topic: not model or topic in (model, QUALITY), property, seconds)
+    question = ("accuracy", property, family, model, kind)
+    if (answer := found.summaries.get(question)) is None:
+        answer = _accuracy(found.subjects, property, family, model, kind)
+        if len(found.summaries) < MOST_KEPT:
+            found.summaries[question] = answer
+    return replace(answer, rows=list(answer.rows), pending=found.pending)
+
+
+def _accuracy(subjects: Sequence[Subject], property: str, family: str, model: str, kind: str) -> Accuracy:
     measured: dict[str, Counter[str]] = defaultdict(Counter)
     cases: dict[_Heading, list[Case]] = defaultdict(list)
     reached: dict[tuple[str, str, str], set[int]] = defaultdict(set)  # by property, family and model
-    for subject in (subject for subject in found.subjects if subject.counted):
+    for subject in (subject for subject in subjects if subject.counted):
         families = (ALL, family_of([member.smiles for member in subject.members]))
         measured[subject.property].update(families)
         if property not in ("", subject.property):
@@ -127,7 +137,7 @@ def accuracy(
             rows.append(_row(*heading, group, systems_reached, measured[heading.property][heading.family]))
     order = {name: index for index, name in enumerate([*PROPERTIES, ALL, *FAMILIES, *KINDS])}
     rows.sort(key=lambda row: (order[row.property], order[row.family], order[row.kind], row.median_aad))
-    return Accuracy(rows, {name: measured[name] for name in PROPERTIES if name in measured}, found.pending)
+    return Accuracy(rows, {name: measured[name] for name in PROPERTIES if name in measured}, pending=0)
 
 
 def _cases(subject: Subject, model: str) -> Iterator[tuple[str, Case]]:
@@ -178,13 +188,14 @@ def doubts(property: str = "", verdict: str = "", inchikey: str = "", seconds: f
     """The datasets that the screening doubts: the deviant first, and of those the farthest from the consensus."""
     _check("property", property, list(PROPERTIES))
     _check("verdict", verdict, [name for name in Verdict if name.doubtful])
-    found = survey(lambda topic: topic == QUALITY, property, seconds)
+    found = survey(lambda topic: topic == QUALITY, property, seconds, inchikey=inchikey)
     listed, verdicts = [], Counter[str]()
+    wanted = {verdict} if verdict else {name.value for name in Verdict if name.doubtful}
     for subject in found.subjects:
-        if property in ("", subject.property) and inchikey in ("", *(member.inchikey for member in subject.members)):
+        if subject.matches(property, inchikey):
             for dataset, brief in zip(subject.datasets, subject.findings.get(QUALITY, ()), strict=False):
                 verdicts[brief[0]] += 1
-                if Verdict(brief[0]).doubtful and verdict in ("", brief[0]):
+                if brief[0] in wanted:
                     listed.append(Doubt(dataset, *brief))
     listed.sort(key=lambda doubt: (list(Verdict).index(Verdict(doubt.verdict)), -abs(doubt.bias or 0), doubt.dataset))
     return Doubts(listed, verdicts, found.pending)

@@ -13,7 +13,7 @@ from models_eos.models import Fit, ParameterSet
 from models_eos.physics import MODELS, InputError, Model
 from models_eos.physics.core.assembly import Stored
 from models_eos.physics.core.model import Evidence
-from models_eos.physics.core.types import Floats
+from models_eos.physics.core.types import Floats, Spec
 from models_eos.physics.liquids.ideal_mixing import IdealMixing
 from models_eos.physics.regression.densities import MIN_PRESSURE_SPAN
 from models_eos.physics.regression.statistics import deviation
@@ -23,12 +23,13 @@ from models_eos.services.measurements.conditions import by_phase_and_system, pha
 from models_eos.services.prediction.auto import ideal_mixing
 from models_eos.services.prediction.prepared import PreparedModel
 from models_eos.services.prediction.selection import Selector
+from models_eos.services.prediction.systems import describe_component
 from models_eos.services.prediction.uncertainty import half_widths
 
 RESIDUAL, LEFT_OUT = "residual", "left_out"
 ASSESSED: dict[str, type[Model]] = MODELS | {IdealMixing.id: IdealMixing}
 PAPERS_LEFT_OUT = 2  # for each correlation
-REFIT_OPTIONS = ("weighting", "loss", "loss_scale", "temperature_range", "pressure_range")
+REFIT_OPTIONS = ("weighting", "loss", "loss_scale", "temperature_range", "pressure_range", "screened")
 
 
 class Trial(NamedTuple):
@@ -89,44 +90,52 @@ def _trials(prepared: PreparedModel, datasets: Sequence[Dataset]) -> Iterator[Tr
     if unseen := [dataset for dataset in datasets if dataset.pk not in seen]:
         yield Trial(LEFT_OUT, prepared, unseen)
     if model.evidence == Evidence.CORRELATION and len(model.components) == 1 and stored and stored.fit:
-        yield from _without_papers(prepared, stored.fit.options, fitted)
+        yield from _without_papers(prepared, stored, fitted)
 
 
 def _seen_by(stored: ParameterSet, datasets: Sequence[Dataset]) -> set[int]:
     """The datasets that a set was fitted to. Where that is not on record, all that it may have been fitted to."""
     system, name = {compound.inchikey for compound in datasets[0].compounds}, datasets[0].property
     everything = {dataset.pk for dataset in datasets}
+    if stored.system and stored.inchikeys != system:
+        return set()
     if stored.fit:
         linked = set(stored.fit.links.filter(dataset__property=name).values_list("dataset", flat=True))
         if linked or name not in stored.fit.statistics:
             return linked & everything
     if stored.system:
-        return everything if stored.inchikeys == system else set()
+        return everything
     trained_on = len(system) == 1 and system <= stored.model_class.training_compounds(stored.parameters)
     return everything if stored.fit or trained_on else set()
 
 
-def _without_papers(prepared: PreparedModel, options: dict[str, Any], datasets: Sequence[Dataset]) -> Iterator[Trial]:
-    """The correlation refitted without one paper under pressure at a time."""
-    papers = sorted({(str(d.source), d.source_id) for d in datasets if (d.max_pressure or 0) > MIN_PRESSURE_SPAN})
+def _without_papers(prepared: PreparedModel, stored: ParameterSet, datasets: Sequence[Dataset]) -> Iterator[Trial]:
+    """The correlation refitted without one paper at a time. If it depends on pressure, only a paper under pressure."""
+    assert stored.fit is not None
+    pressures = stored.parameters.get("range", {}).get("pressure", [0, 0])
+    depends_on_pressure = pressures[1] - pressures[0] >= MIN_PRESSURE_SPAN
+    telling = [d for d in datasets if not depends_on_pressure or (d.max_pressure or 0) > MIN_PRESSURE_SPAN]
+    papers = sorted({(str(dataset.source), dataset.source_id) for dataset in telling})
     if len(papers) < 2:
         return
-    same_options = FitOptions(**{name: options[name] for name in REFIT_OPTIONS if name in options})
+    recorded = {name: value for name, value in stored.fit.options.items() if name in REFIT_OPTIONS}
+    same_options = FitOptions(**{"screened": False} | recorded)  # a fit records its screening only if it had one
+    components = [describe_component(compound, type(prepared.model)) for compound in datasets[0].compounds]
     for _, paper in papers[:PAPERS_LEFT_OUT]:
         kept = [dataset for dataset in datasets if dataset.source_id != paper]
         left_out = [dataset for dataset in datasets if dataset.source_id == paper]
         with suppress(InputError):
             record = compute_fit(prepared.model.id, kept, same_options)
-            yield Trial(LEFT_OUT, _with_unsaved_set(prepared.model, record), left_out)
+            yield Trial(LEFT_OUT, _with_unsaved_set(prepared.model, record, components), left_out)
 
 
-def _with_unsaved_set(like: Model, record: SetRecord) -> PreparedModel:
+def _with_unsaved_set(like: Model, record: SetRecord, components: list[Spec]) -> PreparedModel:
     """The set is never stored. It is there so that the refit has its interval."""
     assert record.fit is not None
     figures = {name: value for name, value in asdict(record.fit).items() if name != "datasets"}
     unsaved = ParameterSet(parameters=record.parameters, fit=Fit(**figures))
-    components = Stored(record.parameters).components_as(like.components)
-    return PreparedModel.of(type(like)(record.parameters | {"components": components}), [unsaved])
+    found = Stored(record.parameters, record.fit.free_parameters, record.fit.covariance)
+    return PreparedModel.of(type(like)(like.assemble(components, lambda *_: found)), [unsaved])
 
 
 def _misses(trial: Trial, points: dict[int, Points]) -> Misses:

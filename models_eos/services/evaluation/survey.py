@@ -11,30 +11,35 @@ import math
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations
+from itertools import chain, combinations
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from django.db import OperationalError, transaction
 
-from compounds.arrays import load_points
-from compounds.models import Component, Compound, Dataset
+from compounds.arrays import Points, load_points
+from compounds.bulk import batches, collector_paused
+from compounds.models import Component, Compound, Dataset, Source
 from compounds.visibility import viewing
 from models_eos.models import DefaultSet, Finding
 from models_eos.models.parameter_set import system_key
-from models_eos.physics import InputError
+from models_eos.parallel import spread
+from models_eos.physics import InputError, Model
 from models_eos.physics.core.model import Evidence
-from models_eos.services.measurements.screening import Screening, screen
+from models_eos.physics.regression.consensus import MIN_SERIES
+from models_eos.services.measurements.screening import Screening, Verdict, screen
 from models_eos.services.prediction.selection import Selector
 
 from .assessment import ASSESSED, assess
+from .stamp import stamp_of
 
-METHOD = 1  # raise it when the screening, a model or its uncertainty gives other numbers from the same inputs
+METHOD = 2  # raise it when the screening, a model or its uncertainty gives other numbers from the same inputs
 SHIPPED = Path(__file__).parents[2] / "parameters" / "findings.json.gz"
 QUALITY = "quality"  # stands in for a model's id
+BATCH = 40  # subjects that are read together when there is no deadline
 PAGE_SECONDS = 2.0  # that one request may spend on outdated findings
 CONSTANTS = ("critical_temperature", "critical_pressure", "critical_volume", "acentric_factor", "melting_temperature")
 
@@ -77,6 +82,11 @@ class Subject:
     def slot(self, topic: str) -> str:
         return _digest(self.property, [member.inchikey for member in self.members], topic)
 
+    def matches(self, property: str, inchikey: str) -> bool:
+        """An empty text matches all."""
+        has_compound = not inchikey or any(member.inchikey == inchikey for member in self.members)
+        return has_compound and property in ("", self.property)
+
     def outdated(self, topics: Callable[[str], bool]) -> list[str]:
         return [topic for topic in self.digests if topic not in self.findings and topics(topic)]
 
@@ -85,6 +95,7 @@ class Subject:
 class Survey:
     subjects: list[Subject]
     pending: int  # subjects that the time did not reach
+    summaries: dict[Any, Any] = field(default_factory=dict)  # to keep results in for as long as the findings hold
 
 
 def _digest(*parts: Any) -> str:
@@ -103,32 +114,61 @@ def write_findings(subjects: Sequence[Subject], path: Path = SHIPPED) -> None:
     draft.replace(path)
 
 
-_latest: dict[int, list[Subject]] = {}
+class _Listing(NamedTuple):
+    subjects: list[Subject]
+    summaries: dict[Any, Any]  # what has been worked out from their findings; emptied when those change
+
+
+_latest: dict[tuple[int, ...], _Listing] = {}
+
+
+def subjects() -> list[Subject]:
+    """With every finding that is still valid."""
+    return _listing().subjects
 
 
 @viewing(None)
-def subjects() -> list[Subject]:
-    """With every finding that is still valid. The inputs are read each time, and grouped again only if they differ."""
+def _listing() -> _Listing:
+    """The inputs are checked each time, and read and grouped again only if they differ."""
     measured = Dataset.objects.filter(kind=Dataset.Kind.MEASURED, point_count__gt=0)
-    columns = ("fingerprint", "source__doi", "source__title", "grade", "property", "point_count", "source", "id")
-    inputs = (
-        tuple(measured.values_list(*columns)),
-        tuple(Compound.objects.order_by("id").values_list("id", "inchikey", "name", "smiles", "cas", *CONSTANTS)),
-        tuple(DefaultSet.objects.order_by("id").values_list("model", "system", "parameter_set__key")),
+    compound_columns = ("id", "inchikey", "name", "smiles", "cas", *CONSTANTS)
+    stamp = (
+        stamp_of(measured, "id", "fingerprint", "grade", "source"),  # the fingerprint covers the other columns
+        stamp_of(Source._base_manager.all(), "id", "doi", "title"),
+        stamp_of(Compound.objects.all(), *compound_columns),
+        stamp_of(DefaultSet.objects.all(), "parameter_set__key"),
     )
-    if (found := _latest.get(stamp := hash(inputs))) is None:
-        found = list(_group(*inputs))
+    if (listing := _latest.get(stamp)) is None:
         _latest.clear()
-        _latest[stamp] = found
-    if waiting := [subject for subject in found if len(subject.findings) < len(subject.digests)]:
-        known = shipped_findings() | dict(Finding.objects.values_list("digest", "content"))
-        for subject in waiting:
-            subject.findings = subject.findings | {t: known[d] for t, d in subject.digests.items() if d in known}
-    return found
+        columns = ("fingerprint", "source__doi", "source__title", "grade", "property", "point_count", "source", "id")
+        with collector_paused():
+            found = _group(
+                list(measured.values_list(*columns)),
+                list(Compound.objects.order_by("id").values_list(*compound_columns)),
+                list(DefaultSet.objects.order_by("id").values_list("model", "system", "parameter_set__key")),
+            )
+            listing = _Listing(list(found), {})
+            _fill_in(listing, shipped_findings())
+        _latest[stamp] = listing
+    if any(len(subject.findings) < len(subject.digests) for subject in listing.subjects):
+        stored = stamp_of(Finding.objects.all(), "digest")
+        if listing.summaries.get("stored") != stored:
+            _fill_in(listing, dict(Finding.objects.values_list("digest", "content")))
+            listing.summaries["stored"] = stored
+    return listing
+
+
+def _fill_in(listing: _Listing, known: dict[str, Any]) -> None:
+    for subject in listing.subjects:
+        if len(subject.findings) < len(subject.digests):
+            found = {topic: known[digest] for topic, digest in subject.digests.items() if digest in known}
+            subject.findings = subject.findings | found
+    listing.summaries.clear()
 
 
 def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequence[tuple]) -> Iterator[Subject]:
     described = {pk: _CompoundRow(key, name, smiles, tuple(rest)) for pk, key, name, smiles, *rest in compounds}
+    members_by_key = {row.inchikey: Member(row.inchikey, row.name, row.smiles) for row in described.values()}
     system_of = defaultdict(set)
     for dataset, compound in Component.objects.values_list("dataset", "compound").order_by():
         system_of[dataset].add(compound)
@@ -145,7 +185,7 @@ def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequ
     for (name, system), rows in groups.items():
         members = sorted(described[pk] for pk in system)
         counted = sum(row.points for row in rows if row.grade != Dataset.Grade.REJECTED)
-        listed = [Member(member.inchikey, member.name, member.smiles) for member in members]
+        listed = [members_by_key[member.inchikey] for member in members]
         subject = Subject(name, listed, [row.pk for row in rows], counted)
         subject.digests[QUALITY] = _digest_of_data(rows, members)
         if counted:
@@ -161,6 +201,12 @@ def _digest_of_data(rows: Sequence[_DatasetRow], members: Sequence[_CompoundRow]
     return _digest(METHOD, contents, sources, [(member.smiles, *member.constants) for member in members])
 
 
+def _suited_models(name: str, mixture: bool) -> Iterator[type[Model]]:
+    for model in ASSESSED.values():
+        if name in model.properties and (model.mixtures if mixture else model.evidence != Evidence.MIXING_RULE):
+            yield model
+
+
 def _digests_of_models(
     subject: Subject, sets_of_system: dict[str, list[tuple[str, str]]], models_with_sets: set[str]
 ) -> dict[str, str]:
@@ -169,11 +215,7 @@ def _digests_of_models(
     parts = {"", *(system_key(part) for size in {1, 2, len(keys)} for part in combinations(keys, size))}
     usable = sorted(entry for part in parts for entry in sets_of_system.get(part, ()))
     digests = {}
-    for model in ASSESSED.values():
-        is_rule = model.evidence == Evidence.MIXING_RULE
-        suits_size = model.mixtures if len(keys) > 1 else not is_rule
-        if subject.property not in model.properties or not suits_size:
-            continue
+    for model in _suited_models(subject.property, len(keys) > 1):
         own = [key for owner, key in usable if model.pure_inputs or owner in (model.id, *model.draws_on)]
         has_own_set = any(owner in (model.id, *model.draws_on) for owner, _ in usable)
         if has_own_set or model.id not in models_with_sets:
@@ -187,44 +229,78 @@ def survey(
     seconds: float = math.inf,
     progress: Callable[[list[Subject]], Any] = iter,
     again: Sequence[str] = (),
+    *,
+    inchikey: str = "",
+    processes: int = 1,
+    keep: bool = True,
 ) -> Survey:
     """Bring the findings on these topics up to date, for as long as `seconds` allow. At least one subject is done.
 
-    The topics in `again` are computed afresh, valid or not.
+    The topics in `again` are computed afresh, valid or not. With `inchikey`, only that compound's systems are done.
+    Unless `keep` is false, the findings are stored in the database.
     """
     if unknown := set(again) - {QUALITY, *ASSESSED}:
         raise InputError("again", f"Unknown model {unknown.pop()!r}. Choose from {', '.join([QUALITY, *ASSESSED])}.")
-    found = subjects()
+    found, summaries = _listing()
     if again:
         for subject in found:
             subject.findings = {topic: finding for topic, finding in subject.findings.items() if topic not in again}
-    waiting = [subject for subject in found if property in ("", subject.property) and subject.outdated(topics)]
+    incomplete = (subject for subject in found if len(subject.findings) < len(subject.digests))
+    waiting = [subject for subject in incomplete if subject.matches(property, inchikey) and subject.outdated(topics)]
+    # The systems of one compound go together, so that its sets are read once.
+    waiting.sort(key=lambda subject: subject.members)
+    size = BATCH if seconds == math.inf else 1
+    work = list(batches((_Work(subject, subject.outdated(topics)) for subject in waiting), size))
     deadline, pending = time.monotonic() + seconds, len(waiting)
-    for subject in progress(waiting):
-        computed = compute(subject, subject.outdated(topics))
-        subject.findings = subject.findings | computed
-        _keep(subject, computed)
-        pending -= 1
-        if time.monotonic() > deadline:
-            break
-    return Survey(found, pending)
+    with closing(spread(_compute_batch, work, processes)) as answers:
+        for subject, computed in zip(progress(waiting), chain.from_iterable(answers), strict=True):
+            subject.findings = subject.findings | computed
+            summaries.clear()
+            if keep:
+                _keep(subject, computed)
+            pending -= 1
+            if time.monotonic() > deadline:
+                break
+    return Survey(found, pending, summaries)
+
+
+class _Work(NamedTuple):
+    subject: Subject
+    topics: Sequence[str]
+
+
+def compute(subject: Subject, topics: Sequence[str]) -> dict[str, Any]:
+    """Nothing, if a dataset has gone since the subject was listed."""
+    return _compute_batch([_Work(subject, topics)])[0]
 
 
 @viewing(None)
-def compute(subject: Subject, topics: Sequence[str]) -> dict[str, Any]:
-    """Nothing, if a dataset has gone since the subject was listed."""
-    stored = Dataset.objects.with_details().in_bulk(subject.datasets)
-    if len(stored) < len(subject.datasets):
-        return {}
-    datasets = [stored[pk] for pk in subject.datasets]
-    points, selector = load_points(datasets), Selector([datasets[0].compounds])
-    counted = [dataset for dataset in datasets if dataset.is_experimental]
-    return {
-        topic: [_brief(found) for found in screen(datasets, points)]
-        if topic == QUALITY
-        else assess(ASSESSED[topic], selector, counted, points)
-        for topic in topics
-    }
+def _compute_batch(batch: list[_Work]) -> list[dict[str, Any]]:
+    """Several subjects share the queries, which take longer than most of the arithmetic."""
+    stored = Dataset.objects.with_details().in_bulk([pk for work in batch for pk in work.subject.datasets])
+    points = load_points(list(stored.values()))
+    has_models = any(topic != QUALITY for work in batch for topic in work.topics)
+    selector = Selector({tuple(dataset.compounds) for dataset in stored.values()} if has_models else [])
+    answers = []
+    for subject, topics in batch:
+        computed: dict[str, Any] = {}
+        if all(pk in stored for pk in subject.datasets):
+            datasets = [stored[pk] for pk in subject.datasets]
+            counted = [dataset for dataset in datasets if dataset.is_experimental]
+            for topic in topics:
+                if topic == QUALITY:
+                    computed[topic] = _screened(datasets, points)
+                else:
+                    computed[topic] = assess(ASSESSED[topic], selector, counted, points)
+        answers.append(computed)
+    return answers
+
+
+def _screened(datasets: Sequence[Dataset], points: dict[int, Points]) -> list[list[Any]]:
+    has_one_source = len({dataset.source_id for dataset in datasets}) == 1
+    if has_one_source and all(len(points[dataset.pk]) < MIN_SERIES for dataset in datasets):
+        return [[Verdict.UNCHECKED.value, 0] for _ in datasets]  # no rival, and too few points for a trend
+    return [_brief(found) for found in screen(datasets, points)]
 
 
 def _brief(found: Screening) -> list[Any]:

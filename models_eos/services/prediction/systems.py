@@ -37,6 +37,9 @@ def resolve_components(components: Sequence[str | Compound], field: str = "compo
     return compounds
 
 
+_carbon_atoms = lru_cache(maxsize=8192)(carbon_atoms)
+
+
 def describe_compound(compound: Compound) -> Spec:
     """What any model may need to know about a compound, apart from its fitted constants."""
     described: Spec = {
@@ -45,7 +48,7 @@ def describe_compound(compound: Compound) -> Spec:
         "smiles": compound.smiles,
         "ions": compound.ions,
         "molar_mass": compound.molar_mass,
-        "carbon_atoms": carbon_atoms(compound.smiles),
+        "carbon_atoms": _carbon_atoms(compound.smiles),
         **{name: getattr(compound, name) for name in ("cas", *CONSTANTS)},
     }
     # A compound from outside the catalogue, or one entered with no constants, may still be in the tables.

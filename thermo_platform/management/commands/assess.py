@@ -6,6 +6,7 @@ from django.core.management.base import CommandParser
 from tqdm import tqdm
 
 from compounds.formatting import significant
+from models_eos.parallel import usual_processes
 from models_eos.services.evaluation.accuracy import ALL, accuracy, doubts
 from models_eos.services.evaluation.survey import SHIPPED, survey, write_findings
 from thermo_platform.management.base import PreparedCommand
@@ -19,10 +20,12 @@ class Command(PreparedCommand):
         parser.add_argument(
             "--ship", nargs="?", const=SHIPPED, type=Path, metavar="FILE", help="write the findings that ship"
         )
+        parser.add_argument("--processes", type=int, default=usual_processes(), help="default: one for each core")
 
     def run(self, **options: Any) -> None:
         progress = partial(tqdm, desc="Systems", unit="", disable=options["verbosity"] == 0)
-        found = survey(progress=progress, again=options["again"])
+        keep = not options["ship"]  # what ships needs no copy in the database
+        found = survey(progress=progress, again=options["again"], processes=options["processes"], keep=keep)
         if options["ship"]:
             write_findings(found.subjects, options["ship"])
         rows = [
