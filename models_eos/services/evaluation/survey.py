@@ -67,6 +67,12 @@ class _CompoundRow(NamedTuple):
     smiles: str
     constants: tuple  # the CAS number, then CONSTANTS
 
+    @property
+    def may_have_critical_point(self) -> bool:
+        """Its own, or one that the tables hold under its CAS number."""
+        cas, critical_temperature, *_ = self.constants
+        return bool(cas or critical_temperature)
+
 
 @dataclass
 class Subject:
@@ -177,9 +183,9 @@ def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequ
         # A row that another request added between the queries waits for the next survey.
         if system_of[row.pk] and system_of[row.pk] <= described.keys():
             groups[row.property, frozenset(system_of[row.pk])].append(row)
-    sets_of_system = defaultdict(list)
+    sets_of_system: dict[str, dict[str, str]] = defaultdict(dict)
     for model_id, system, key in defaults:
-        sets_of_system[system].append((model_id, key))
+        sets_of_system[system][model_id] = key
     models_with_sets = {model_id for model_id, _, _ in defaults}
 
     for (name, system), rows in groups.items():
@@ -189,7 +195,7 @@ def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequ
         subject = Subject(name, listed, [row.pk for row in rows], counted)
         subject.digests[QUALITY] = _digest_of_data(rows, members)
         if counted:
-            subject.digests |= _digests_of_models(subject, sets_of_system, models_with_sets)
+            subject.digests |= _digests_of_models(subject, members, sets_of_system, models_with_sets)
         yield subject
 
 
@@ -208,18 +214,25 @@ def _suited_models(name: str, mixture: bool) -> Iterator[type[Model]]:
 
 
 def _digests_of_models(
-    subject: Subject, sets_of_system: dict[str, list[tuple[str, str]]], models_with_sets: set[str]
+    subject: Subject, members: Sequence[_CompoundRow], sets_of_system: dict[str, dict[str, str]], with_sets: set[str]
 ) -> dict[str, str]:
     """For each model that might describe the subject: a digest of the data and of the sets that it would use."""
-    keys = [member.inchikey for member in subject.members]
-    parts = {"", *(system_key(part) for size in {1, 2, len(keys)} for part in combinations(keys, size))}
-    usable = sorted(entry for part in parts for entry in sets_of_system.get(part, ()))
+    keys = [member.inchikey for member in members]
+    parts = sorted({"", *(system_key(part) for size in {1, 2, len(keys)} for part in combinations(keys, size))})
+    usable = [(part, sets_of_system[part]) for part in parts if part in sets_of_system]
     digests = {}
     for model in _suited_models(subject.property, len(keys) > 1):
-        own = [key for owner, key in usable if model.pure_inputs or owner in (model.id, *model.draws_on)]
-        has_own_set = any(owner in (model.id, *model.draws_on) for owner, _ in usable)
-        if has_own_set or model.id not in models_with_sets:
-            digests[model.id] = _digest(subject.digests[QUALITY], model.id, own)
+        if model.evidence == Evidence.CORRESPONDING_STATES:
+            might_apply = all(member.may_have_critical_point for member in members)
+        elif model.id in with_sets:
+            systems = [part for part, sets in usable if model.id in sets]
+            might_apply = "" in systems or all(any(key in system for system in systems) for key in keys)
+        else:
+            might_apply = True
+        if might_apply:
+            owners = (model.id, *model.draws_on)
+            used = [key for _, sets in usable for owner, key in sets.items() if model.pure_inputs or owner in owners]
+            digests[model.id] = _digest(subject.digests[QUALITY], model.id, sorted(used))
     return digests
 
 

@@ -6,8 +6,10 @@ import pytest
 from compounds.identity.resolve import resolve
 from models_eos.jobs.fitting import fit
 from models_eos.models import Finding
+from models_eos.physics import MODELS
 from models_eos.services.evaluation import survey
 from models_eos.services.evaluation.accuracy import accuracy
+from models_eos.services.evaluation.assessment import ASSESSED
 from models_eos.services.evaluation.compare import compare
 from models_eos.services.measurements.families import family_of
 from models_eos.services.prediction.predict import predict
@@ -80,6 +82,25 @@ def test_a_training_compound_has_a_residual_and_a_larger_left_out_error():
     comparison = compare("structure", select_datasets("structure", components=["1,4-dioxane"]))
     assert found["residual"][2] == pytest.approx(comparison.in_range.aad, rel=1e-3)
     assert found["left_out"][2] > 3 * found["residual"][2]
+
+
+def test_a_correlation_with_no_pressure_term_has_papers_left_out(make_dataset):
+    resolve(LIQUID).save()
+    t = np.linspace(290, 350, 7)
+    papers = [
+        make_dataset([LIQUID], t, None, factor * (0.06 - 1e-4 * t), property="surface_tension") for factor in (1, 1.01)
+    ]
+    fit("surface-tension", papers)
+    found = survey.compute(subject_of(LIQUID, "surface_tension"), ["surface-tension"])["surface-tension"]
+    # The fit runs midway between two papers; without one, it misses that one by their whole difference.
+    assert (found["residual"][2], found["left_out"][2]) == pytest.approx((0.5, 1), abs=0.1)
+
+
+def test_no_model_that_applies_is_passed_over():
+    small = [subject for subject in survey.subjects() if subject.counted < 100]
+    for subject in sorted(small, key=lambda subject: subject.digests["quality"])[::100]:
+        passed_over = [name for name in ASSESSED if name not in subject.digests and name in MODELS]
+        assert not any(survey.compute(subject, passed_over).values()), subject.members
 
 
 def test_a_basis_compound_is_no_test_of_its_groups():
