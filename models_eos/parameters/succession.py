@@ -11,7 +11,7 @@ from models_eos.services.fitting.records import SetRecord
 from .files import OPTIONAL, SUPERSEDED, read_sets, write_sets
 from .shipping import Report
 
-SAME_NUMBER = 1e-6  # relative; processors and library versions differ in the last digits of a fit
+SAME_NUMBER = 1e-4  # relative; the first guess, the processor and the libraries move a converged fit by less
 
 
 def _close(first: Any, second: Any) -> bool:
