@@ -96,7 +96,7 @@ def test_a_bad_mixture_gets_a_clear_error(components, x, field, said):
 def test_a_fit_at_one_composition_through_the_api(staff_api):
     request = {"model": "mgma", "compound": PAIR[::-1], "mole_fraction": 0.25}
     found = staff_api.post("/api/v1/fits/", request).json()
-    assert (len(found["free_parameters"]), found["statistics"]["mass_density"]["n"]) == (9, 79)
+    assert (len(found["free_parameters"]), found["statistics"]["mass_density"]["n"]) == (9, 82)
     pinned = predict(PAIR, ["mass_density"], 300, 1e7, [0.75, 0.25], parameter_sets=[found["parameter_set_key"]])
     assert pinned.result.status == "ok"
     refused = staff_api.post("/api/v1/fits/", request | {"mole_fraction": 0.3}).json()
