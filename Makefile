@@ -43,6 +43,7 @@ benchmark: $(VENV)/.test
 parameters: $(VENV)/.run
 	folder=$$(mktemp -d) && trap 'rm -rf "$$folder"' EXIT && \
 		DATABASE_URL= THERMO_DATA_DIR=$$folder $(BIN)/thermo-platform regenerate $(if $(CORPUS),--corpus $(CORPUS)) $(ARGS) && \
+		DATABASE_URL= THERMO_DATA_DIR=$$folder/new $(BIN)/thermo-platform calibrate --ship && \
 		DATABASE_URL= THERMO_DATA_DIR=$$folder/new $(BIN)/thermo-platform assess --ship
 
 dev: $(VENV)/.dev

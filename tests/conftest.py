@@ -1,3 +1,4 @@
+import gc
 from contextlib import ExitStack
 
 import numpy as np
@@ -21,6 +22,13 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """The longest files go first, so that the parallel workers finish together."""
     items.sort(key=lambda item: "end_to_end" not in item.path.parts)
+
+
+def pytest_collection_finish():
+    """Full collections would walk the libraries and the catalogue's tables again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 100)
 
 
 def pytest_unconfigure():

@@ -175,7 +175,7 @@ def test_a_first_load_on_postgresql_is_killed_and_then_run_from_two_machines(tmp
         both = [machine.site.start("prepare", "-v0", **machine.environment) for machine in machines]
         outputs = [process.communicate(timeout=600)[0] for process in both]
         assert outputs[0] == outputs[1]
-        assert "1,664 compounds, 13,230 datasets, 255,378 points" in outputs[0]
+        assert "3,274 compounds, 32,391 datasets, 623,505 points" in outputs[0]
 
 
 def test_the_production_settings_pass_djangos_checks(farm):

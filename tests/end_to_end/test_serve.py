@@ -22,7 +22,7 @@ def test_the_catalogue_is_whole_after_an_interrupted_load(tmp_path):
         assert fetch(f"{site.url}/healthz").status == 200
     code, output = site.run("prepare")
     assert code == 0
-    assert output.startswith("The database holds 1,664 compounds, 13,230 datasets, 255,378 points")
+    assert output.startswith("The database holds 3,274 compounds, 32,391 datasets, 623,505 points")
 
 
 def test_it_is_a_production_server(site):

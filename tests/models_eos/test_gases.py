@@ -87,7 +87,8 @@ def test_the_defaults_are_the_more_accurate_sets():
 def test_a_mixture_cites_its_gases_and_pairs_and_warns_of_the_pairs_that_it_lacks(api):
     request = {"components": [*SYNGAS, "argon"], "mole_fractions": [0.5, 0.3, 0.2], "temperature": 400}
     body = api.post("/api/v1/predict/", request | {"properties": ["viscosity"]}, format="json").json()
-    assert (body["model"], body["status"], body["phase"]) == ("msv", ["ok"], ["vapor"])
+    assert (body["model"], body["status"], body["phase"]) == ("msv", ["extrapolated"], ["vapor"])
+    assert any("no parameter for" in warning and "argon" in warning for warning in body["warnings"])
     assert len(body["parameter_sets"]) == 4
     assert sum("Lorentz-Berthelot" in warning for warning in body["warnings"]) == 2
     refused = api.post(
@@ -206,7 +207,7 @@ def test_the_study_works_on_first_run_and_takes_up_measurements(client, make_dat
     assert methods["MSV, default sets"][0] < 0.5 < methods["MSV, as published"][0] < methods["Chung"][0]
 
     t = np.array([300.0, 400, 500])
-    exact = predict(["hydrogen"], ["viscosity"], t).values["viscosity"]
+    exact = predict(["hydrogen"], ["viscosity"], t, model="msv").values["viscosity"]
     dataset = make_dataset(["hydrogen"], t, [1e5, 1e5, 5e7], exact / 1.02, property="viscosity", phase="vapor")
     dataset.source.title = "<b>%{x}</b>"
     dataset.source.save()

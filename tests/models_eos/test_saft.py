@@ -1,5 +1,7 @@
 """The equations of state in the product: shipped sets, assembly of mixtures, fits and pages."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -109,8 +111,8 @@ def test_solubility_and_vapour_pressure_need_no_composition_and_no_pressure(api)
 
 
 def test_cubics_take_tabulated_constants_for_a_compound_outside_the_catalogue():
-    assert resolve("CCCCO").pk is None
-    found = one(["CCCCO"], "vapor_pressure", 390.9, model="peng-robinson")
+    assert resolve("ClP(Cl)Cl").pk is None
+    found = one(["ClP(Cl)Cl"], "vapor_pressure", 349.2, model="peng-robinson")
     assert found.values["vapor_pressure"] == pytest.approx(101325, rel=0.05)
     assert found.parameter_sets == []
     with pytest.raises(InputError, match="critical temperature"):
@@ -161,7 +163,7 @@ def test_the_study_says_that_it_shows_refits_and_draws_stored_heat_capacities(cl
     make_dataset([LIQUIDS[0]], [300, 320], 1e5, [367.125, 378.5], property="isobaric_heat_capacity")
     page = client.get("/studies/ionic-liquids/?temperature=298.15").content.decode()
     assert "367.125" in page
-    assert "<h3>Isobaric heat capacity</h3>" in page
+    assert re.search(r"<h3>\s*Isobaric heat capacity\s*</h3>", page)
 
 
 def test_the_pages_of_sets_and_their_links_open(client):

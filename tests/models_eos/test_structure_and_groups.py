@@ -54,7 +54,7 @@ def test_only_the_regressed_set_has_the_further_groups(regressed, smiles, groups
         predict([smiles], ["mass_density"], 300, 1e6, model="mlir-gc")
     pinned = predict([smiles], ["mass_density"], 300, 1e6, model="mlir-gc", parameter_sets=[regressed.key])
     other = predict([smiles], ["mass_density"], 300, 1e6, model="structure")
-    assert pinned.result.status == "ok"
+    assert [reason for reason in pinned.result.reasons if not reason.startswith("Nothing shows")] == []
     assert pinned.values["mass_density"] == pytest.approx(other.values["mass_density"], rel=0.05)
 
 

@@ -26,7 +26,9 @@ def test_predict_prints_a_table_with_warnings():
         "predict hexylamine --model mlir-gc --property molar_density --unit molar_density=mol/L "
         "-T 50degC -T -10degC -p 100MPa"
     ).splitlines()
-    assert lines[4].split() == ["323.15", "100", "7.92894*", "unknown", "liquid", "extrapolated"]
+    *state, half_width, phase, status = lines[4].split()
+    assert (state, phase, status) == (["323.15", "100", "7.92894"], "liquid", "ok")
+    assert 0.08 < float(half_width.lstrip("±")) < 0.8
     assert lines[5].split()[::5] == ["263.15", "extrapolated"]
     assert lines[6].startswith("* Extrapolated")
     assert lines[7].startswith("Warning: 1 of 2 states")

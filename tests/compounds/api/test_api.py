@@ -51,12 +51,12 @@ def test_search_and_suggestions(api):
 @pytest.mark.parametrize(
     ("query", "count"),
     [
-        ({}, 5),
+        ({}, 13),
         ({"source": f"https://doi.org/{DOI}"}, 1),
         ({"property": "vapor_pressure"}, 0),
         ({"pressure_min": "100MPa"}, 2),
         ({"temperature_min": 400}, 1),
-        ({"temperature_max": "22 degC", "pressure_max": 2e5}, 4),
+        ({"temperature_max": "22 degC", "pressure_max": 2e5}, 6),
     ],
 )
 def test_dataset_filters(api, query, count):
@@ -69,7 +69,7 @@ def test_a_bad_filter_names_itself(api, query):
     assert (response.status_code, list(response.json())) == (400, list(query))
 
 
-@pytest.mark.parametrize(("route", "count"), [("sources", 5), ("datasets", 5), ("parameter-sets", 5), ("fits", 4)])
+@pytest.mark.parametrize(("route", "count"), [("sources", 7), ("datasets", 13), ("parameter-sets", 10), ("fits", 9)])
 def test_the_compound_filter(api, route, count):
     counts = [api.get(f"{V1}{route}/", {"compound": name}).json()["count"] for name in ("hexylamine", "CCCCCCCCCN")]
     assert counts == [count, 0]

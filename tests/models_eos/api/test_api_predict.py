@@ -27,13 +27,13 @@ def test_the_documented_example(ask):
     expected = {
         "model": "mlir-gc",
         "units": {"molar_density": "mol/m3"},
-        "uncertainty": {"molar_density": [None, None]},
         "status": ["ok", "ok"],
         "phase": ["liquid", "liquid"],
         "warnings": [],
     }
     assert {key: body[key] for key in expected} == expected
     assert body["parameter_sets"][0]["origin"] == "published"
+    assert 0.01 < body["uncertainty"]["molar_density"][0] / body["values"]["molar_density"][0] < 0.1
 
 
 def test_get_with_units_gives_the_same(api, ask):
@@ -97,7 +97,7 @@ def test_a_doubtful_state_is_never_silent(ask, changes, status, reason):
         ({"components": ["unobtainium"]}, "components", "No compound"),
         ({"components": []}, "components", "1 to 20"),
         ({"components": ["helium"]}, "components", "He (atom 1)"),
-        ({"components": ["toluene"]}, "components", "Available: tait, mlir, lir"),
+        ({"components": ["toluene"]}, "components", "Available: reference, tait, mlir, lir"),
         ({"components": ["CCCCCCCCCN"], "model": "tait"}, "components", "Available: structure, mlir-gc"),
         ({"components": ["hexane", "n-hexane"]}, "components", "twice"),
         ({"components": ["a\x00b"]}, "components", "Null"),
@@ -121,7 +121,7 @@ def test_a_doubtful_state_is_never_silent(ask, changes, status, reason):
         ({**MIXTURE, "mole_fractions": None}, "mole_fractions", "Required"),
         (MIXTURE, "mole_fractions", "expected 2"),
         ({"properties": ["speed_of_sound"]}, "properties", "does not give"),
-        ({"properties": ["viscosity"], "model": "auto", "components": ["[C4mim][BF4]"]}, "components", "No model"),
+        ({"properties": ["viscosity"], "model": "auto", "components": ["CCCCOC(C)CCl"]}, "components", "No model"),
         ({"properties": ["colour"]}, "properties", "Unknown"),
         ({"model": "magic"}, "model", "Unknown"),
         ({"phase": "vapor"}, "phase", "no phase"),

@@ -146,7 +146,7 @@ def test_the_job_of_a_deleted_account_does_not_run_as_the_operator(hexylamine_da
 def test_refitting_fans_out_and_replaces_the_stale_sets(hexylamine_data):
     Point.objects.filter(pk=hexylamine_data.points.first().pk).update(value=761.0)
     stale = ParameterSet.objects.with_state().filter(stale=True, is_default=True)
-    assert stale.count() == 4
+    assert stale.count() == 5
     job = submit_refit(stale=True, as_default=True)
     queue.run_job.call(job.pk)
     assert (Job.objects.get(pk=job.pk).status, job.parts.get().status) == ("running", "queued")
@@ -154,7 +154,7 @@ def test_refitting_fans_out_and_replaces_the_stale_sets(hexylamine_data):
     queue.recover(False)  # a job that waits for its parts has no worker, and is not given up on
     work()
     assert (Job.objects.get(pk=job.pk).status, stale.count()) == ("succeeded", 0)
-    assert "4 new sets" in signed_in("curator").get(job.get_absolute_url()).content.decode()
+    assert "5 new sets" in signed_in("curator").get(job.get_absolute_url()).content.decode()
 
     everything = submit_refit(["lir"])
     queue.run_job.call(everything.pk)

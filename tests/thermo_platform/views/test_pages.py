@@ -50,7 +50,7 @@ def table(response):
         ("/sources/1/", "https://doi.org/10."),
         ("/groups/", "primary alcohol"),
         ("/models/", "mlir-gc"),
-        ("/parameter-sets/?compound=hexylamine", "5 found"),
+        ("/parameter-sets/?compound=hexylamine", "10 found"),
         ("/parameter-sets/mlir-1-hexylamine-published/", "−1.35"),
         ("/calculator/", "Examples"),
         ("/calculator/?compound=hexylamine&model=mlir-gc&temperature=323.15&property=molar_density", "7.38255"),
@@ -94,7 +94,7 @@ def test_the_compound_page_draws_the_measurements_with_mlir_curves(client, hexyl
     expected = predict(["1-hexylamine"], ["mass_density"], 323.15, np.array(curve["x"]) * 1e6, model="mlir")
     assert (curve["x"][-1], curve["y"]) == (140, pytest.approx(expected.values["mass_density"], rel=1e-6))
     assert [sum(len(trace["y"]) for trace in chart["data"]) for chart in (against_t, against_p)] == [217, 217]
-    assert max(coverage["data"][0]["y"]) == 140
+    assert max(max(trace["y"]) for trace in coverage["data"]) == 140
 
 
 @pytest.mark.parametrize("name", ["mass_density", "vapor_pressure", "gas_solubility"])
@@ -111,7 +111,7 @@ def test_the_smallest_and_largest_datasets_draw_and_download(client, name):
 
 
 def test_a_compound_and_a_dataset_with_nothing_in_them(client):
-    compound = Compound.objects.create(name="bare", smiles="[Xe]")
+    compound = Compound.objects.create(name="bare", smiles="[Rn]")
     dataset = Dataset.objects.create(source=Source.objects.first(), property="mass_density")
     assert "0 datasets" in client.get(compound.get_absolute_url()).text
     dataset.set_compounds([resolve("1-hexylamine")])
@@ -194,6 +194,7 @@ def test_thinning_keeps_an_outlier():
 def test_query_counts_do_not_grow_with_the_rows(client, few, many):
     counts = []
     for url in (few, many):
+        client.get(url)  # a process reads each parameter set only once, and an earlier test may have done that
         with CaptureQueriesContext(connection) as queries:
             assert client.get(url).status_code == 200
         counts.append(len(queries))
