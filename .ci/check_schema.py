@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.catalogue import ROOT, copy_sqlite
+from tests.catalogue import ROOT, cache_folder, copy_sqlite
 
 MANAGE = [sys.executable, ROOT / "manage.py"]
 SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
@@ -15,7 +15,7 @@ SCHEMATHESIS = Path(sys.executable).with_name("schemathesis")
 with tempfile.TemporaryDirectory() as folder:
     copy_sqlite(folder)
     own = {"THERMO_DATA_DIR": folder, "DATABASE_URL": "", "REDIS_URL": "", "THERMO_RATE_LIMITS": "off"}
-    environment = os.environ | own | {"NO_PROXY": "127.0.0.1"}
+    environment = os.environ | own | {"NO_PROXY": "127.0.0.1", "NUMBA_CACHE_DIR": str(cache_folder())}
     subprocess.run([*MANAGE, "role", "fuzzer", "curator", "--verbosity=0"], env=environment, check=True)
     token = subprocess.check_output([*MANAGE, "token", "fuzzer"], env=environment, text=True).split()[-1]
     # With no job worker: a refit of the whole catalogue would only slow the run down.

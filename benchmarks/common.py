@@ -1,6 +1,7 @@
 """A throwaway installation with the whole catalogue, and printing."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -34,6 +35,12 @@ def best_time(work, repeats=5):
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def largest_child(server):
+    """The peak resident memory, in MB, with what it shares with the others."""
+    children = Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text().split()
+    return max(int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) for pid in children) / 1024
 
 
 def table(title, header, rows):

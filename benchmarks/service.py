@@ -15,7 +15,6 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
-from pathlib import Path
 from urllib.parse import quote
 
 import numpy as np
@@ -23,7 +22,7 @@ import psycopg
 
 from tests.end_to_end.farm import Redis, postgres_database
 
-from .common import MANAGE, table
+from .common import MANAGE, largest_child, table
 
 CLIENTS, SECONDS, REQUESTS = 16, 60, 100
 REFITTED = ("tait", "mlir", "lir", "mgma")
@@ -53,12 +52,6 @@ def fetch(connection, path, body=None):
 
 def listed(port, path):
     return json.loads(fetch(http.client.HTTPConnection("127.0.0.1", port), f"/api/v1/{path}")[1])["results"]
-
-
-def largest_child(server):
-    """The peak resident memory, in MB, with what it shares with the others."""
-    children = Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text().split()
-    return max(int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) for pid in children) / 1024
 
 
 def load(name, environment):

@@ -9,14 +9,20 @@ import random
 import re
 import subprocess
 import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
 import numpy as np
 
-from .common import MANAGE, best_time, installation, table
+from .common import MANAGE, best_time, installation, largest_child, table
 
 STATES = 1_000_000
-REQUESTS = 200
+REQUESTS = 100
+TWENTY = (
+    "water; methanol; ethanol; 1-propanol; 1-butanol; 1-pentanol; 1-hexanol; 2-propanol; pentane; hexane; heptane; "
+    "octane; nonane; decane; dodecane; cyclohexane; toluene; benzene; acetone; ethyl acetate"
+)
 
 
 def models():
@@ -76,6 +82,8 @@ def cases():
         "group": [g.get_absolute_url() for g in Group.objects.all()] * 5,
         "parameter set": [s.get_absolute_url() for s in sample(ParameterSet.objects.only("key"))],
         "comparison": [f"/compare/?compound={c.inchikey}" for c in fitted],
+        "list of mixtures": ["/mixtures/"] * 20,
+        "accuracy": ["/accuracy/"] * 20,
         "amine study": ["/studies/amines/"] * 20,
         "admin, 10,245 points": [
             f"/admin/compounds/{url}" for url in (f"dataset/{big[0].pk}/change/", f"point/?dataset={big[0].pk}")
@@ -85,6 +93,10 @@ def cases():
     chains = ("C" * n + end for n in range(4, 44) for end in ("N", "O", "C(C)N", "C(C)=O", "C(=O)O"))
     return {name: [(path, None) for path in paths] for name, paths in pages.items()} | {
         "one-state prediction, by name": [prediction(c.name) for c in fitted],
+        "one-state prediction, a viscosity with no pressure": [
+            ("/api/v1/predict/", json.dumps({"components": c.inchikey, "properties": "viscosity", "temperature": 313}))
+            for c in sample(Compound.objects.filter(set_components__parameter_set__model="liquid-viscosity"))
+        ],
         "one-state prediction, new SMILES": [prediction(smiles) for smiles in chains],
     }
 
@@ -96,6 +108,30 @@ def staff_cookie():
     client = Client()
     client.force_login(User.objects.create_superuser("benchmark"))
     return f"sessionid={client.cookies['sessionid'].value}"
+
+
+def answer_to(port, path, body=None):
+    """The status, and the seconds that it took."""
+    start, link = time.perf_counter(), http.client.HTTPConnection("127.0.0.1", port, timeout=120)
+    link.request("POST" if body else "GET", path, body, {"Content-Type": "application/json"})
+    response = link.getresponse()
+    response.read()
+    link.close()
+    return response.status, time.perf_counter() - start
+
+
+def overload(port):
+    """Eight requests at once, each for 2,000 states of a mixture of 20 compounds, while another client polls."""
+    mixture = {"model": "pcsaft", "components": TWENTY.split("; "), "mole_fractions": [0.05] * 20, "pressure": 1e6}
+    body = json.dumps(mixture | {"properties": "mass_density", "temperature": np.linspace(300, 350, 2000).tolist()})
+    with ThreadPoolExecutor(8) as pool:
+        heavy, polls = [pool.submit(answer_to, port, "/api/v1/predict/", body) for _ in range(8)], []
+        while not all(request.done() for request in heavy):
+            polls += [answer_to(port, "/healthz"), answer_to(port, "/")]
+    rows = []
+    for name, answers in (("the eight", [request.result() for request in heavy]), ("/healthz and home", polls)):
+        rows.append([name, dict(Counter(status for status, _ in answers)), f"{max(took for _, took in answers):.1f}"])
+    table("Under overload", ["requests", "statuses", "slowest / s"], rows)
 
 
 def requests():
@@ -116,6 +152,8 @@ def requests():
                     times.append(1000 * (time.perf_counter() - start))
                     assert response.status == 200, (path, body, response.status)
                 rows.append([name, len(times), *(f"{value:.0f}" for value in np.percentile(times, [50, 95]))])
+            overload(port)
+            print(f"\nThe largest web worker peaked at {largest_child(server):.0f} MB.")
         finally:
             server.terminate()
     table("Response times", ["request", "count", "median / ms", "95th percentile / ms"], rows)
