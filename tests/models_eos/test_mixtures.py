@@ -66,7 +66,9 @@ def test_the_model_follows_the_excess_volumes_of_the_measured_densities():
     measured = MixtureData(compounds).excess_volumes(303.15, 1e7)
     assert (len(measured.x), measured.borrowed, measured.unavailable) == (8, [], 0)
     x = np.column_stack([measured.x, 1 - measured.x])
-    found = predict(compounds, ["excess_volume"], 303.15, 1e7, x, model="mgma")
+    # The default set also follows three other papers, at ambient pressure.
+    own = fit("mgma", [Dataset.objects.with_details().get(origin="10.1016/j.jct.2005.03.016#3")])
+    found = predict(compounds, ["excess_volume"], 303.15, 1e7, x, parameter_sets=[own.key])
     assert measured.volume.min() > 0
     assert found.values["excess_volume"] == pytest.approx(measured.volume, abs=4e-8)
 
@@ -99,8 +101,8 @@ def test_a_fit_at_one_composition_through_the_api(staff_api):
     assert (len(found["free_parameters"]), found["statistics"]["mass_density"]["n"]) == (9, 82)
     pinned = predict(PAIR, ["mass_density"], 300, 1e7, [0.75, 0.25], parameter_sets=[found["parameter_set_key"]])
     assert pinned.result.status == "ok"
-    refused = staff_api.post("/api/v1/fits/", request | {"mole_fraction": 0.3}).json()
-    assert "0.25, 0.375" in refused["mole_fraction"][0]
+    refused = staff_api.post("/api/v1/fits/", request | {"mole_fraction": 0.275}).json()
+    assert "0.25, 0.3, " in refused["mole_fraction"][0]
 
 
 def test_measured_enthalpies_become_the_base_of_the_pressure_integral():

@@ -171,7 +171,7 @@ def test_the_pages_of_sets_and_their_links_open(client):
     for found in (
         sets.filter(system__contains="+")[0],
         sets.get(system=""),
-        sets.get(system=resolve("argon").inchikey),
+        sets.get(default__system=resolve("argon").inchikey),
     ):
         context = client.get(found.get_absolute_url()).context
         assert client.get(f"/calculator/?{context['calculator_query']}").status_code == 200

@@ -145,6 +145,9 @@ def _listing() -> _Listing:
         stamp_of(DefaultSet.objects.all(), "parameter_set__key"),
     )
     if (listing := _latest.get(stamp)) is None:
+        # After an edit of data alone, the other subjects' models have the digests that they had.
+        same_sets = (earlier for key, earlier in list(_latest.items()) if key[-2:] == stamp[-2:])
+        known = {_identity(subject): subject.digests for earlier in same_sets for subject in earlier.subjects}
         _latest.clear()
         columns = ("fingerprint", "source__doi", "source__title", "grade", "property", "point_count", "source", "id")
         with collector_paused():
@@ -152,6 +155,7 @@ def _listing() -> _Listing:
                 list(measured.values_list(*columns)),
                 list(Compound.objects.order_by("id").values_list(*compound_columns)),
                 list(DefaultSet.objects.order_by("id").values_list("model", "system", "parameter_set__key")),
+                known,
             )
             listing = _Listing(list(found), {})
             _fill_in(listing, shipped_findings())
@@ -172,7 +176,14 @@ def _fill_in(listing: _Listing, known: dict[str, Any]) -> None:
     listing.summaries.clear()
 
 
-def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequence[tuple]) -> Iterator[Subject]:
+def _identity(subject: Subject) -> tuple[Any, ...]:
+    return subject.digests[QUALITY], *subject.members
+
+
+def _group(
+    datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequence[tuple], known: dict[tuple, dict[str, str]]
+) -> Iterator[Subject]:
+    """`known` has the digests that need not be worked out again."""
     described = {pk: _CompoundRow(key, name, smiles, tuple(rest)) for pk, key, name, smiles, *rest in compounds}
     members_by_key = {row.inchikey: Member(row.inchikey, row.name, row.smiles) for row in described.values()}
     system_of = defaultdict(set)
@@ -194,7 +205,9 @@ def _group(datasets: Sequence[tuple], compounds: Sequence[tuple], defaults: Sequ
         listed = [members_by_key[member.inchikey] for member in members]
         subject = Subject(name, listed, [row.pk for row in rows], counted)
         subject.digests[QUALITY] = _digest_of_data(rows, members)
-        if counted:
+        if digests := known.get(_identity(subject)):
+            subject.digests = digests
+        elif counted:
             subject.digests |= _digests_of_models(subject, members, sets_of_system, models_with_sets)
         yield subject
 
