@@ -71,7 +71,7 @@ def regenerate(
         output.mkdir(parents=True, exist_ok=True)
         for name, text in report.tables.items():
             (output / name).write_text(text, encoding="utf-8")
-        keys = {}
+        keys: dict[str, str] = {}
         for name, records in report.fitted.items():
             keys |= replace_sets(output / "fitted" / f"{name}.json", records, output)
         write_outcomes(output, family, report.outcomes, keys)

@@ -119,7 +119,8 @@ def _without_papers(prepared: PreparedModel, stored: ParameterSet, datasets: Seq
     if len(papers) < 2:
         return
     recorded = {name: value for name, value in stored.fit.options.items() if name in REFIT_OPTIONS}
-    same_options = FitOptions(**{"screened": False} | recorded)  # a fit records its screening only if it had one
+    recorded.setdefault("screened", False)  # a fit records its screening only if it had one
+    same_options = FitOptions(**recorded)
     components = [describe_component(compound, type(prepared.model)) for compound in datasets[0].compounds]
     for _, paper in papers[:PAPERS_LEFT_OUT]:
         kept = [dataset for dataset in datasets if dataset.source_id != paper]
