@@ -35,7 +35,7 @@ def whole_line(compound: Compound, points: int, unit: Unit) -> Floats:
 
 def constants_of(compound: Compound) -> Spec:
     """As every model sees them, so from the tables where the catalogue has none."""
-    return describe_compound(compound)  # type: ignore[type-abstract]
+    return describe_compound(compound)
 
 
 def _ends(compound: Compound) -> tuple[float, float]:
