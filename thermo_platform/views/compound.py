@@ -3,7 +3,6 @@
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 
@@ -27,13 +26,13 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
     compound = get_object_or_404(Compound, inchikey=inchikey)
     everything = Dataset.objects.filter(components__compound=compound)
     in_order = everything.order_by("component_count", "property", "-point_count", "id")
-    page = paginate(request, list(in_order.values_list("pk", flat=True)), 15)
+    sizes = list(in_order.values_list("pk", "component_count", "point_count"))
+    page = paginate(request, [pk for pk, _, _ in sizes], 15)
     listed = Dataset.objects.with_details().in_bulk(list(page))
     page.object_list = [listed[pk] for pk in page]
-    totals = everything.aggregate(
-        all=Sum("point_count", default=0), mixed=Sum("point_count", filter=Q(component_count__gt=1), default=0)
-    )
-    mixtures_drawn = totals["mixed"] <= MOST_MIXTURE_POINTS
+    point_count = sum(points for _, _, points in sizes)
+    in_mixtures = sum(points for _, components, points in sizes if components > 1)
+    mixtures_drawn = in_mixtures <= MOST_MIXTURE_POINTS
     drawn = Dataset.objects.all() if mixtures_drawn else Dataset.objects.filter(component_count=1)
     datasets = drawn.of_compound(compound)
     points = load_points(datasets)
@@ -46,8 +45,8 @@ def compound_detail(request: HttpRequest, inchikey: str) -> HttpResponse:
         "groups": compound.group_counts.select_related("group"),
         "uncovered": _uncovered(compound),
         "page": page,
-        "point_count": totals["all"],
-        "points_not_drawn": 0 if mixtures_drawn else totals["mixed"],
+        "point_count": point_count,
+        "points_not_drawn": 0 if mixtures_drawn else in_mixtures,
         "coverage": coverage_chart(datasets, points),
         "usable": [(found.model, found.parameter_set) for found in usable.values()],
         "unfitted_models": [model.title for model in correlations if model.id not in usable],

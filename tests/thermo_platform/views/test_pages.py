@@ -183,8 +183,8 @@ def test_thinning_keeps_an_outlier():
         (HEXYLAMINE, WATER),
         ("/compounds/?search=hexylamine", "/compounds/?search=ethanol"),
         ("/datasets/?compound=hexylamine", "/datasets/?compound=water"),
-        ("/compare/?compound=hexylamine", "/compare/?compound=toluene"),
-        ("/api/v1/deviations/?compound=hexylamine", "/api/v1/deviations/?compound=toluene"),
+        ("/compare/?compound=hexylamine&model=tait", "/compare/?compound=toluene&model=tait"),
+        ("/api/v1/deviations/?compound=hexylamine&model=tait", "/api/v1/deviations/?compound=toluene&model=tait"),
         *(
             (f"/api/v1/{route}/?page_size=1", f"/api/v1/{route}/?page_size=200")
             for route in ("compounds", "sources", "datasets", "datasets/1/points", "parameter-sets", "fits")
