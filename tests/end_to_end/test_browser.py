@@ -14,6 +14,7 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 pytestmark = pytest.mark.skipif(
     not CHROMIUM and not os.environ.get("CI"), reason="No Chromium on PATH. Install it, or set THERMO_CHROMIUM."
 )
+expect.set_options(timeout=60_000)  # ms: it only ends a test that has hung, and parallel workers share the cores
 
 
 @pytest.fixture
