@@ -40,7 +40,8 @@ def point_counts(farm, doi):
 
 
 def inversion(farm):
-    ids = [found["id"] for found in farm.ask("datasets/?compound=argon&components=1")["results"]]
+    datasets = farm.ask("datasets/?compound=argon&components=1")["results"]
+    ids = [found["id"] for found in datasets if found["property"] != "vapor_pressure"]
     return farm.ask("fits/", {"model": "msv", "datasets": ids, "background": True})
 
 

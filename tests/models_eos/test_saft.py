@@ -111,8 +111,8 @@ def test_solubility_and_vapour_pressure_need_no_composition_and_no_pressure(api)
 
 
 def test_cubics_take_tabulated_constants_for_a_compound_outside_the_catalogue():
-    assert resolve("ClP(Cl)Cl").pk is None
-    found = one(["ClP(Cl)Cl"], "vapor_pressure", 349.2, model="peng-robinson")
+    assert resolve("Cl[Ti](Cl)(Cl)Cl").pk is None
+    found = one(["Cl[Ti](Cl)(Cl)Cl"], "vapor_pressure", 409.6, model="peng-robinson")
     assert found.values["vapor_pressure"] == pytest.approx(101325, rel=0.05)
     assert found.parameter_sets == []
     with pytest.raises(InputError, match="critical temperature"):

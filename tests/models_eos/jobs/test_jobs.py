@@ -153,8 +153,14 @@ def test_refitting_fans_out_and_replaces_the_stale_sets(hexylamine_data):
     go_silent()
     queue.recover(False)  # a job that waits for its parts has no worker, and is not given up on
     work()
-    assert (Job.objects.get(pk=job.pk).status, stale.count()) == ("succeeded", 0)
-    assert "5 new sets" in signed_in("curator").get(job.get_absolute_url()).content.decode()
+    # The ambient density also rests on the pure ends of mixtures, which a refit would lose.
+    assert (Job.objects.get(pk=job.pk).status, [found.model for found in stale.all()]) == (
+        "succeeded",
+        ["liquid-density"],
+    )
+    page = signed_in("curator").get(job.get_absolute_url()).content.decode()
+    assert "4 new sets" in page
+    assert "also fitted to data that are not in the catalogue" in page
 
     everything = submit_refit(["lir"])
     queue.run_job.call(everything.pk)

@@ -41,7 +41,7 @@ def test_from_an_upload_to_the_comparison_and_back(admin_client):
     assert stored_states() == SIX and not Upload.objects.exists()
     deviations = {model.id: series.statistics.aad for model, series, _ in result.context["results"]}
     assert {"tait", "mlir", "lir", "mlir-gc"} <= set(deviations) and deviations["tait"] < 0.1
-    assert str(Source.objects.get(doi="10.1016/j.jct.2008.01.006")) in result.text
+    assert Source.objects.get(doi="10.1016/j.jct.2008.01.006").label in result.text
     assert "is undone" in admin_client.post(result.request["PATH_INFO"]).text
     assert census() == before
     assert admin_client.get(url).status_code == 404
