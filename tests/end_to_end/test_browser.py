@@ -59,7 +59,7 @@ def test_search_compound_chart_and_calculator(page):
     page.get_by_label("Molar density", exact=True).check()
     page.get_by_role("button", name="Calculate").click()
     expect(page.locator("tbody tr").last).to_contain_text("7.92894")
-    expect(page.locator(".chart .scatterlayer .js-line")).to_have_count(2)
+    expect(page.locator(".chart .scatterlayer .js-line")).to_have_count(4)  # two curves, each with its interval
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
     assert len(download.value.path().read_text().splitlines()) == 22
