@@ -21,6 +21,7 @@ from models_eos.physics.core.checkpoint import OutOfTimeError, at_checkpoints
 BEATS_PER_TIMEOUT = 10
 LONGEST_BEAT = 1.0  # s: which is also how fresh the progress is
 LASTING_FAULTS = (Fault.FULL, Fault.DAMAGED, Fault.READ_ONLY)  # trying again would not help
+running_here: set[int] = set()  # the jobs that this process is doing
 logger = logging.getLogger("django")
 
 
@@ -84,6 +85,7 @@ class Attempt:
 
     def run(self) -> BaseException | None:
         """Do the job as its owner, and record how it ended. Returns what it raised, if anything."""
+        running_here.add(self.job.pk)
         threading.Thread(target=self._beat, daemon=True).start()
         try:
             if self.job.request.get("by_user") and not (self.job.created_by and self.job.created_by.is_active):
@@ -103,6 +105,7 @@ class Attempt:
             return error
         finally:
             self._over.set()
+            running_here.discard(self.job.pk)
         return None
 
     def _fail(self, error: BaseException) -> None:

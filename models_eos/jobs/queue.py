@@ -1,7 +1,7 @@
 """Submitting, cancelling and recovering jobs."""
 
 import logging
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import timedelta
 from typing import Any
 
@@ -102,11 +102,14 @@ def cancel(job: Job) -> bool:
     return bool(changed)
 
 
-def recover(queue_is_empty: bool) -> None:
-    """Queue again what a dead worker left, and ring again for what the queue has lost. Every worker does this."""
+def recover(queue_is_empty: bool, alive: Collection[int] = ()) -> None:
+    """Queue again what a dead worker left, and ring again for what the queue has lost. Every worker does this.
+
+    `alive` are jobs that the caller knows to be running. On SQLite a job's long write holds up its own heartbeat.
+    """
     running = Job.objects.filter(status=Job.Status.RUNNING)
     has_parts = Exists(Job.objects.filter(parent=OuterRef("pk")))
-    silent = running.filter(
+    silent = running.exclude(pk__in=alive).filter(
         ~has_parts, Q(heartbeat__lt=Now() - timedelta(seconds=settings.JOB_TIMEOUT)) | Q(heartbeat=None)
     )
     for pk, attempts in silent.values_list("pk", "attempts"):

@@ -13,6 +13,7 @@ from django_tasks_db.management.commands.db_worker import Worker
 from django_tasks_db.models import DBTaskResult
 from redis import RedisError
 
+from .attempt import running_here
 from .queue import recover
 
 POLL = 0.3  # s
@@ -35,7 +36,7 @@ def _queue_is_empty() -> bool:
 def _watch() -> None:
     while True:
         try:
-            recover(_queue_is_empty())
+            recover(_queue_is_empty(), alive=running_here.copy())
         except (DatabaseError, InterfaceError) as error:
             logger.error("The jobs could not be checked: %s", error)
             connection.close()

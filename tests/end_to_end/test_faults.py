@@ -77,7 +77,7 @@ def test_a_worker_killed_during_a_fit_and_during_an_import(farm):
     assert set(stored) == {(ROWS, ROWS)}
     third = farm.worker()
     ended = farm.ended(job)
-    assert (ended["status"], ended["attempts"]) == ("succeeded", 2)
+    assert (ended["status"], ended["attempts"], ended["error"]) == ("succeeded", 2, "")
     assert point_counts(farm, "10.9999/killed") == [(ROWS, ROWS)] * 20
 
     job = inversion(farm)
